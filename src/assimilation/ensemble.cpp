@@ -100,6 +100,7 @@ void Ensemble::save(std::vector<double>& state) const {
 
 void Ensemble::restore(SavedLists& saved) {
     free_.restore(saved.next());
+    cells_ = std::ssize(free_.cell_psd());
     for (engine::Simulation& member : members_) {
         member.restore(saved.next());
     }

@@ -61,6 +61,7 @@ class Filter::Parts {
         double lag = 0;
     };
 
+    void place_cells();
     void set_offsets();
     void set_estimate(std::vector<double> model_psd);
     void end_cycle(std::vector<double>& psd);
@@ -101,6 +102,13 @@ Filter::Parts::Parts(const engine::Model& model, std::shared_ptr<const Plan> pla
       screen_(plan_->views.size(), plan_->settings.outlier_limit), floor_share_(model.solver.floor),
       floor_(1e-250), tally_(Matrix::Zero(count_rows, std::ssize(plan_->views))) {
     Eigen::setNbThreads(1); // The order of its sums would follow the number of threads.
+    place_cells();
+    set_offsets();
+    last_psd_ = estimate_.snapshot().psd;
+}
+
+void Filter::Parts::place_cells() {
+    cells_ = {};
     for (const engine::Point& cell : estimate_.cells()) {
         const Place place =
             place_of(cell.l_star, cell.energy_mev, std::asin(cell.y) / physics::radians_per_degree);
@@ -108,8 +116,6 @@ Filter::Parts::Parts(const engine::Model& model, std::shared_ptr<const Plan> pla
         cells_.zones.emplace_back(place, plan_->held_from_l);
         cells_.stencils.push_back(errors_.stencil(place));
     }
-    set_offsets();
-    last_psd_ = estimate_.snapshot().psd;
 }
 
 void Filter::Parts::set_offsets() {
@@ -348,6 +354,7 @@ void Filter::Parts::restore(std::span<const double> state) {
     factors_.restore(saved);
     errors_.restore(saved);
     screen_.restore(saved);
+    place_cells();
     set_offsets();
 }
 

@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 namespace beltsim::engine {
 namespace {
@@ -21,40 +22,53 @@ constexpr double shortest_share = 1e-13;
 } // namespace
 
 Belt::Belt(Model model) : model_(std::move(model)), grid_(output_grid(model_)) {
-    std::vector<ShellLayout> layouts = shell_layouts(model_, grid_);
+    lay_out(LevelRows::middle);
+    if (model_.initial == InitialState::steady) {
+        make_steady();
+    }
+    widen_bounds_to_state();
+    state_.first_content = content();
+}
+
+void Belt::lay_out(LevelRows level) {
+    std::vector<ShellLayout> layouts = shell_layouts(model_, grid_, level);
     RadialLines lines = model_.radial ? trace_lines(model_, layouts) : RadialLines{};
+    level_rows_ = level;
+    coupled_.reset();
+    radial_.reset();
+    resamplers_.clear();
+    shells_.clear();
     for (ShellLayout& layout : layouts) {
         shells_.emplace_back(model_, std::move(layout));
     }
     if (model_.radial) {
-        radial_.emplace(model_, std::move(lines), shells_);
+        coupled_.emplace(model_, shells_, radial_.emplace(model_, std::move(lines), shells_));
     }
-    attempts_.resize(shells_.size());
     resamplers_.resize(shells_.size());
     set_initial_state();
 }
 
 void Belt::set_initial_state() {
     const Interval start{0, 0, model_.drivers.kp_at(0)};
-    state_.bounds = {HUGE_VAL, 0};
+    state_ = {.bounds = {HUGE_VAL, 0}};
     for_shells(shells_.size(), [&](std::size_t n) { shells_[n].terms().sample_ahead(start); });
-    sample(start);
+    const std::vector<RadialRates> parts =
+        radial_ ? radial_->parts_of(start) : std::vector<RadialRates>();
+    sample(start, parts.empty() ? nullptr : parts.data());
     for (const Shell& shell : shells_) {
         state_.shells.push_back(shell.initial_state(start.kp));
     }
-    if (model_.initial == InitialState::steady) {
-        const double change =
-            find_steady_state(model_, shells_, radial_ ? &*radial_ : nullptr, state_.shells);
-        if (!(change < fv::tolerance_of(model_.solver))) {
-            throw SolverError(fmt::format(
-                "the search for the initial steady state ended with a cell still changing by "
-                "{:.2g} "
-                "of its value. Raise solver.tolerance or solver.floor, or start from a formula.",
-                change));
-        }
+}
+
+void Belt::make_steady() {
+    const double change =
+        find_steady_state(model_, shells_, radial_ ? &*radial_ : nullptr, state_.shells);
+    if (!(change < fv::tolerance_of(model_.solver))) {
+        throw SolverError(fmt::format(
+            "the search for the initial steady state ended with a cell still changing by {:.2g} "
+            "of its value. Raise solver.tolerance or solver.floor, or start from a formula.",
+            change));
     }
-    widen_bounds_to_state();
-    state_.first_content = content();
 }
 
 void Belt::widen_bounds_to_state() {
@@ -95,15 +109,15 @@ double Belt::set_cell_psd(std::span<const double> psd) {
     return content() - before;
 }
 
-void Belt::sample(const Interval& step) {
+void Belt::sample(const Interval& step, const RadialRates* rates) {
     double largest_source = 0;
     for (Shell& shell : shells_) {
         shell.terms().sample(step);
         shell.terms().widen(state_.bounds);
         largest_source = std::max(largest_source, shell.terms().largest_source());
     }
-    if (radial_) {
-        radial_->sample(step);
+    if (radial_ && rates != nullptr) {
+        radial_->sample(step, *rates);
         radial_->widen(state_.bounds);
     }
     state_.bounds.upper += largest_source * step.size_s;
@@ -151,11 +165,11 @@ StepRecord Belt::step(double until_s) {
     StepRecord record;
     // Without a reason to throw an attempt away, only the model's functions can fail, and they are
     // asked before any shell moves.
-    const bool may_fail = model_.stepping.step_s == 0 ||
-                          model_.stepping.on_non_convergence != OnNonConvergence::carry_on;
+    has_backup_ = false;
     const fv::Bounds bounds = state_.bounds;
-    if (may_fail) {
-        backup_ = state_;
+    if (model_.stepping.step_s == 0 ||
+        model_.stepping.on_non_convergence != OnNonConvergence::carry_on) {
+        back_up();
     }
     try {
         for (;;) {
@@ -174,7 +188,7 @@ StepRecord Belt::step(double until_s) {
             }
         }
     } catch (...) {
-        if (may_fail) {
+        if (has_backup_) {
             state_ = backup_;
         }
         state_.bounds = bounds;
@@ -182,16 +196,34 @@ StepRecord Belt::step(double until_s) {
     }
 }
 
-double Belt::attempt(double size_s, StepRecord& record) {
-    sample(interval_of(model_.drivers, state_.time_s, size_s));
-    const Limits within = limits();
-    double error = radial_ ? radial_->advance_half(0, size_s, within, state_.shells) : 0;
-    for_shells(shells_.size(), [&](std::size_t n) {
-        attempts_[n] = shells_[n].advance(size_s, within, state_.shells[n]);
-    });
-    if (radial_) {
-        error = std::max(error, radial_->advance_half(1, size_s, within, state_.shells));
+void Belt::back_up() {
+    if (!std::exchange(has_backup_, true)) {
+        backup_ = state_;
     }
+}
+
+void Belt::advance_shells(const Interval& step) {
+    attempts_.assign(shells_.size(), {});
+    if (!radial_ || !coupled_) {
+        sample(step, nullptr);
+        attempts_.front() = shells_.front().advance(step.size_s, limits(), state_.shells.front());
+        return;
+    }
+    const std::vector<RadialRates> parts = radial_->parts_of(step);
+    if (parts.size() > 1) {
+        back_up();
+    }
+    for (const RadialRates& rates : parts) {
+        const Interval part = interval_of(model_.drivers, step.start_s + rates.from * step.size_s,
+                                          (rates.to - rates.from) * step.size_s);
+        sample(part, &rates);
+        coupled_->advance(part, limits(), state_.shells, attempts_);
+    }
+}
+
+double Belt::attempt(double size_s, StepRecord& record) {
+    advance_shells(interval_of(model_.drivers, state_.time_s, size_s));
+    double error = 0;
     record.shells.clear();
     record.fallbacks = 0;
     for (const Attempt& shell : attempts_) {
@@ -260,13 +292,13 @@ Snapshot Belt::snapshot() const {
         } else {
             copy_psd(layout, state_.shells[n].f, psd);
         }
-        rebin_precipitation(layout, state_.shells[n].precipitated, grid_,
+        rebin_precipitation(layout, state_.shells[n].ledger.precipitated, grid_,
                             std::span(out.precipitated).subspan(n * energies, energies));
     });
     Budget& budget = out.budget;
     budget.content = content();
     for (const ShellState& shell : state_.shells) {
-        std::ranges::transform(budget.gained, shell.gains.by_route, budget.gained.begin(),
+        std::ranges::transform(budget.gained, shell.ledger.gains.by_route, budget.gained.begin(),
                                std::plus{});
     }
     budget.imbalance = budget.content - state_.first_content -

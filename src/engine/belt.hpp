@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/radial.hpp"
+#include "engine/coupling.hpp"
 #include "engine/resample.hpp"
 
 namespace beltsim::engine {
@@ -17,6 +17,10 @@ class Belt {
     [[nodiscard]] const OutputGrid& grid() const { return grid_; }
     [[nodiscard]] BeltState& state() { return state_; }
     [[nodiscard]] const BeltState& state() const { return state_; }
+
+    [[nodiscard]] LevelRows level_rows() const { return level_rows_; }
+    /// Builds the cells anew, and starts again from the model's given state.
+    void lay_out(LevelRows level);
 
     /// See Simulation::step.
     StepRecord step(double until_s);
@@ -44,24 +48,31 @@ class Belt {
 
     void widen_bounds_to_state();
     void set_initial_state();
-    void sample(const Interval& step);
+    void make_steady();
+    /// `rates` is null for a lone shell.
+    void sample(const Interval& step, const RadialRates* rates);
     [[nodiscard]] Limits limits() const;
     [[nodiscard]] double content() const;
     [[nodiscard]] double next_size_s(double remaining_s) const;
     /// Advances the state, fills the record and returns the step's relative error.
     double attempt(double size_s, StepRecord& record);
+    void advance_shells(const Interval& step);
+    void back_up();
     /// Whether an attempt stands. Either way it sets the size of the next one.
     [[nodiscard]] bool judge(double error, StepRecord& record, double& next_s) const;
 
     Model model_;
     OutputGrid grid_;
+    LevelRows level_rows_ = LevelRows::middle;
     std::deque<Shell> shells_;
     std::optional<RadialTransport> radial_;
+    std::optional<CoupledStep> coupled_;
     /// Each is made for the first snapshot.
     mutable std::vector<std::optional<Resampler>> resamplers_;
     BeltState state_;
     /// Only kept where an attempt can be thrown away.
     BeltState backup_;
+    bool has_backup_ = false;
     std::vector<Attempt> attempts_;
 };
 

@@ -86,26 +86,33 @@ double Place::jacobian() const {
     return physics::jacobian(y, energy_mev) * y_by_xi * energy_by_eta;
 }
 
-Chart::Chart(AngleCoordinate angle, EnergyCoordinate energy, double reference_l, double l_star)
-    : angle_(angle), energy_(energy), reference_l_(reference_l), l_star_(l_star) {}
+Chart::Chart(AngleCoordinate angle, EnergyCoordinate energy, Anchors anchors, double l_star)
+    : angle_(angle), energy_(energy), anchors_(anchors), l_star_(l_star) {}
 
 const Chart::Column& Chart::column(double xi) {
     const auto [entry, is_new] = columns_.try_emplace(xi);
     Column& column = entry->second;
-    if (is_new) {
-        const double y0 = angle_.y(xi);
-        const double slope0 = angle_.y_slope(xi);
-        column = {y0, slope0, 0, 0};
-        if (l_star_ != reference_l_) {
-            // The first invariant keeps p y L^(3/2). The map has a limit at y = 0.
-            const double from = std::max(y0, 1e-12);
-            const double to = physics::adiabatic_y(from, reference_l_, l_star_);
-            const double slope = physics::adiabatic_y_slope(from, to, reference_l_, l_star_);
-            column = {to, slope * slope0,
-                      std::log(from / to) + 1.5 * std::log(reference_l_ / l_star_),
-                      (1 / from - slope / to) * slope0};
-        }
+    if (!is_new) {
+        return column;
     }
+    const double reference_l = anchors_.reference_l;
+    const double slope0 = angle_.y_slope(xi);
+    // The map has a limit at y = 0.
+    const double from = std::max(angle_.y(xi), 1e-12);
+    const auto image_on = [&](double l_star) {
+        if (l_star == reference_l) {
+            return std::pair{from, 1.0};
+        }
+        const double to = physics::adiabatic_y(from, reference_l, l_star);
+        return std::pair{to, physics::adiabatic_y_slope(from, to, reference_l, l_star)};
+    };
+    const auto [y, slope] = image_on(l_star_);
+    const auto [level_y, level_slope] = image_on(anchors_.level_l);
+    // The first invariant keeps p y L^(3/2).
+    column = {l_star_ == reference_l ? angle_.y(xi) : y, slope * slope0, 0,
+              (level_slope / level_y - slope / y) * slope0};
+    column.lift = std::log(level_y / y) +
+                  (l_star_ == reference_l ? 0 : 1.5 * std::log(reference_l / l_star_));
     return column;
 }
 
@@ -117,7 +124,7 @@ Place Chart::place(double xi, double eta) {
 }
 
 double Chart::xi_of(double y) const {
-    return angle_.from_y(y > 0 ? physics::adiabatic_y(y, l_star_, reference_l_) : 0);
+    return angle_.from_y(y > 0 ? physics::adiabatic_y(y, l_star_, anchors_.reference_l) : 0);
 }
 
 double Chart::eta_of(double xi, double energy_mev) {

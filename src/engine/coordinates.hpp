@@ -40,12 +40,19 @@ struct Place {
     [[nodiscard]] double jacobian() const;
 };
 
-/// The map from the grid's coordinates to (y, E) on a shell. (ξ, η) are those of the particle with
-/// the same first two invariants on a reference shell, so radial diffusion keeps them. Away from
-/// that shell, η must be ln pc.
+/// The shells that give the shared grid its meaning.
+struct Anchors {
+    /// ξ is the pitch angle here, and so is η the momentum at 90°.
+    double reference_l = 0;
+    /// Each row has one energy here. On other shells it slants.
+    double level_l = 0;
+};
+
+/// The map from the grid's coordinates to (y, E) on a shell. (ξ, η) depend on the first two
+/// invariants alone, so radial diffusion keeps them. Away from the anchors, η must be ln pc.
 class Chart {
   public:
-    Chart(AngleCoordinate angle, EnergyCoordinate energy, double reference_l, double l_star);
+    Chart(AngleCoordinate angle, EnergyCoordinate energy, Anchors anchors, double l_star);
 
     [[nodiscard]] Place place(double xi, double eta);
     [[nodiscard]] double xi_of(double y) const;
@@ -55,7 +62,7 @@ class Chart {
     struct Column {
         double y;
         double y_slope;
-        /// ln of the momentum here over that on the reference shell.
+        /// ln pc − η.
         double lift;
         double lift_slope;
     };
@@ -63,7 +70,7 @@ class Chart {
 
     AngleCoordinate angle_;
     EnergyCoordinate energy_;
-    double reference_l_;
+    Anchors anchors_;
     double l_star_;
     std::unordered_map<double, Column> columns_;
 };

@@ -37,11 +37,11 @@ fv::NodeKind kind_of(const Boundary& boundary) {
 struct SharedGrid {
     AngleCoordinate angle;
     EnergyCoordinate energy;
-    double reference_l;
+    Anchors anchors;
     std::vector<double> xi;
     std::vector<double> eta;
 
-    [[nodiscard]] Chart chart(double l_star) const { return {angle, energy, reference_l, l_star}; }
+    [[nodiscard]] Chart chart(double l_star) const { return {angle, energy, anchors, l_star}; }
 };
 
 double lowest_y(const Model& model, double l_star) {
@@ -75,10 +75,12 @@ void extend_to_inner_shells(const Model& model, const std::vector<double>& shell
     grid.eta.insert(grid.eta.begin(), added.begin(), added.end());
 }
 
-SharedGrid shared_grid(const Model& model, const std::vector<double>& shells) {
-    SharedGrid grid{{model.pitch_angle.coordinate},
-                    {model.energy.exponent, model.radial.has_value()},
-                    shells.back()};
+SharedGrid shared_grid(const Model& model, const std::vector<double>& shells, LevelRows level) {
+    const bool is_midway = level == LevelRows::middle && shells.size() > 1;
+    SharedGrid grid{
+        {model.pitch_angle.coordinate},
+        {model.energy.exponent, model.radial.has_value()},
+        {shells.back(), is_midway ? std::sqrt(shells.front() * shells.back()) : shells.back()}};
     grid.xi =
         mapped(model.pitch_angle.edges_deg, [&](double a) { return grid.angle.from_degrees(a); });
     grid.eta = mapped(model.energy.edges_mev, [&](double e) { return grid.energy.from_energy(e); });
@@ -269,9 +271,10 @@ OutputGrid output_grid(const Model& model) {
             {mapped(xi, [&](double value) { return angle.degrees(value); }), degrees}};
 }
 
-std::vector<ShellLayout> shell_layouts(const Model& model, const OutputGrid& grid) {
+std::vector<ShellLayout> shell_layouts(const Model& model, const OutputGrid& grid,
+                                       LevelRows level) {
     const OutputAxis& shells = grid.l_star;
-    const SharedGrid shared = shared_grid(model, shells.centres);
+    const SharedGrid shared = shared_grid(model, shells.centres, level);
     std::vector<ShellLayout> layouts;
     layouts.reserve(shells.centres.size());
     for (std::size_t n = 0; n < shells.centres.size(); ++n) {

@@ -41,8 +41,13 @@ struct ShellLayout {
 
 [[nodiscard]] OutputGrid output_grid(const Model& model);
 
+/// Where the rows are level. Scattering in pitch angle leaks across rows that slant, and the middle
+/// of the range of ln L* makes the largest slant least.
+enum class LevelRows { middle, outermost };
+
 /// Throws InputError if a shell has no cells.
-[[nodiscard]] std::vector<ShellLayout> shell_layouts(const Model& model, const OutputGrid& grid);
+[[nodiscard]] std::vector<ShellLayout> shell_layouts(const Model& model, const OutputGrid& grid,
+                                                     LevelRows level);
 
 [[nodiscard]] const Boundary& boundary_of(const Model& model, Route side);
 

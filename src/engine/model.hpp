@@ -167,6 +167,11 @@ struct Model {
     bool estimate_error = false;
     /// Run that grid to fill Snapshot::extrapolated_psd.
     bool extrapolate = false;
+
+    /// The fit depends on f, and the linear scheme must not.
+    [[nodiscard]] bool fits_fluxes() const {
+        return fluxes == Fluxes::fitted && solver.scheme != fv::Scheme::linear;
+    }
 };
 
 } // namespace beltsim::engine

@@ -1,9 +1,9 @@
 #include "engine/radial.hpp"
 
 #include "engine/parallel.hpp"
-#include "engine/sdirk.hpp"
 
 #include <map>
+#include <utility>
 
 namespace beltsim::engine {
 
@@ -17,70 +17,74 @@ RadialTransport::RadialTransport(const Model& model, RadialLines lines,
     for (const auto& [row, members] : rows) {
         bundles_.emplace_back(shells, lines_, members);
     }
-    results_.resize(bundles_.size());
+    gains_.resize(bundles_.size());
 }
 
-void RadialTransport::sample(const Interval& step) {
-    for (const int half : {0, 1}) {
-        rates_[half] = radial_rates(*model_.radial, shells_, step, half);
-    }
-    lines_.boundary.sample(model_, step);
+void RadialTransport::sample(const Interval& part, RadialRates rates) {
+    rates_ = std::move(rates);
+    is_prepared_ = false;
+    lines_.boundary.sample(model_, part);
 }
 
 void RadialTransport::widen(fv::Bounds& bounds) const {
     lines_.boundary.widen(bounds);
-    for (const std::vector<RadialRates>& half : rates_) {
-        if (std::ranges::any_of(half, &RadialRates::any_open)) {
-            bounds.lower = 0;
-        }
+    if (rates_.any_open()) {
+        bounds.lower = 0;
     }
 }
 
-double RadialTransport::advance_half(int half, double step_s, const Limits& limits,
-                                     std::vector<ShellState>& states) {
-    // A scheme without a maximum principle can have left the model's bounds.
-    Limits within = limits;
-    if (fv::guarantee_of(model_.solver.scheme, limits.bounds).upper > limits.bounds.upper) {
-        for (std::size_t n = 0; n < shells_.size(); ++n) {
-            const ShellLayout& layout = shells_[n].layout();
-            const fv::Bounds own =
-                fv::bounds_of(layout.mesh, layout.mass, states[n].f, states[n].f);
-            within.bounds = {std::min(within.bounds.lower, own.lower),
-                             std::max(within.bounds.upper, own.upper)};
-        }
-        within.bounds = within.bounds.lower < 0 ? fv::Bounds{0, HUGE_VAL} : within.bounds;
-    }
-    double error = 0;
-    for (const RadialRates& rates : rates_[half]) {
-        error = std::max(error, advance_segment(rates, step_s, within, states));
-    }
-    return error;
+bool RadialTransport::is_pinned(std::size_t shell) const {
+    return shells_[shell].layout().l_star >= rates_.outer_side &&
+           rates_.conductivity[shell + 1] > 0;
 }
 
-double RadialTransport::advance_segment(const RadialRates& rates, double step_s,
-                                        const Limits& limits, std::vector<ShellState>& states) {
+void RadialTransport::prepare(RadialBundle& bundle, const ShellArrays& f, const ShellArrays& rate,
+                              double middle_s) const {
+    bundle.set_rates(rates_);
+    if (model_.fits_fluxes()) {
+        bundle.fit(f, rate, middle_s);
+    }
+}
+
+Gains RadialTransport::solve(const RadialStage& stage, double middle_s,
+                             std::vector<ShellState>& states, std::span<Ledger> rates) {
+    const bool is_first = !std::exchange(is_prepared_, true);
+    const ShellArrays f = arrays_of(states, &ShellState::f);
+    const ShellArrays rate = arrays_of(states, &ShellState::last_rate);
     for_ranges(bundles_.size(), [&](std::size_t n) {
         [[maybe_unused]] const fv::FlushDenormals flush;
-        results_[n] = bundles_[n].advance(rates, (rates.to - rates.from) * step_s, limits,
-                                          model_.stepping.step_s == 0, states);
+        if (is_first) {
+            prepare(bundles_[n], f, rate, middle_s);
+        }
+        gains_[n] = bundles_[n].solve(stage, rates);
     });
-    double squared_defects = 0;
-    for (const RadialBundle::Result& result : results_) {
-        states.back().gains += result.gains;
-        squared_defects += result.squares;
+    Gains total;
+    for (const Gains& gains : gains_) {
+        total.add(1, gains);
     }
-    return sdirk::error_from_defect(std::sqrt(squared_defects / double(lines_.nodes.size())),
-                                    sdirk::full_weight);
+    return total;
 }
 
-void RadialTransport::exchanges(const std::vector<ShellState>& states,
-                                std::vector<Exchange>& out) const {
+void RadialTransport::damp(double span_s, const ShellArrays& defect) const {
+    for_ranges(bundles_.size(), [&](std::size_t n) {
+        [[maybe_unused]] const fv::FlushDenormals flush;
+        bundles_[n].damp(span_s, defect);
+    });
+}
+
+void RadialTransport::exchanges(bool refit, std::vector<ShellState>& states,
+                                std::vector<Exchange>& out) {
     for (std::size_t n = 0; n < shells_.size(); ++n) {
         out[n].rate.resize(states[n].f.size());
         out[n].supply.resize(states[n].f.size());
     }
-    for (const RadialBundle& bundle : bundles_) {
-        bundle.exchanges(rates_[0].front(), states, out);
+    const ShellArrays f = arrays_of(states, &ShellState::f);
+    const ShellArrays rate = arrays_of(states, &ShellState::last_rate);
+    for (RadialBundle& bundle : bundles_) {
+        if (refit) {
+            prepare(bundle, f, rate, 0);
+        }
+        bundle.exchanges(f, out);
     }
 }
 

@@ -4,6 +4,17 @@
 
 namespace beltsim::engine {
 
+/// One member of each of the shells' records.
+template <class Record>
+[[nodiscard]] ShellArrays arrays_of(std::vector<Record>& records, fv::Array Record::*member) {
+    ShellArrays arrays;
+    arrays.reserve(records.size());
+    for (Record& record : records) {
+        arrays.push_back(&(record.*member));
+    }
+    return arrays;
+}
+
 /// ∂f/∂t = L² ∂/∂L (D_LL/L² ∂f/∂L) − f/τ at fixed first and second invariants, where τ is the
 /// lifetime beyond the last closed drift shell. The outer side is empty while it lies beyond that.
 class RadialTransport {
@@ -14,31 +25,42 @@ class RadialTransport {
     RadialTransport& operator=(const RadialTransport&) = delete;
     ~RadialTransport() = default;
 
-    /// Evaluates what has changed, for both halves of the step.
-    void sample(const Interval& step);
+    /// The parts that a step is taken in.
+    [[nodiscard]] std::vector<RadialRates> parts_of(const Interval& step) const {
+        return radial_rates(*model_.radial, shells_, step);
+    }
+
+    /// Takes the rates of a part, which is the step for all that follows, and evaluates the sides.
+    void sample(const Interval& part, RadialRates rates);
 
     /// Widens the bounds by what the boundaries and losses of the step allow.
     void widen(fv::Bounds& bounds) const;
 
-    /// Advances over the first (0) or second (1) half of the sampled step, and returns the root
-    /// mean square of the cells' relative errors.
-    double advance_half(int half, double step_s, const Limits& limits,
-                        std::vector<ShellState>& states);
+    /// Whether a shell lies beyond the outer side, and takes its values.
+    [[nodiscard]] bool is_pinned(std::size_t shell) const;
+
+    /// Solves on every line, and returns the gains of a second. The first call after `sample` fits
+    /// the fluxes to the states, as they should be after `middle_s`.
+    Gains solve(const RadialStage& stage, double middle_s, std::vector<ShellState>& states,
+                std::span<Ledger> rates);
+
+    /// See RadialBundle::damp.
+    void damp(double span_s, const ShellArrays& defect) const;
 
     /// What radial transport does to the cells of each shell, with their neighbours as they are.
-    void exchanges(const std::vector<ShellState>& states, std::vector<Exchange>& out) const;
+    void exchanges(bool refit, std::vector<ShellState>& states, std::vector<Exchange>& out);
 
   private:
-    double advance_segment(const RadialRates& rates, double step_s, const Limits& limits,
-                           std::vector<ShellState>& states);
+    void prepare(RadialBundle& bundle, const ShellArrays& f, const ShellArrays& rate,
+                 double middle_s) const;
 
     const Model& model_;
     RadialLines lines_;
     const std::deque<Shell>& shells_;
     std::vector<RadialBundle> bundles_;
-    /// For each half of the step.
-    std::array<std::vector<RadialRates>, 2> rates_;
-    std::vector<RadialBundle::Result> results_;
+    RadialRates rates_;
+    bool is_prepared_ = false;
+    std::vector<Gains> gains_;
 };
 
 } // namespace beltsim::engine

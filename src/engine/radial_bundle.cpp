@@ -1,7 +1,6 @@
 #include "engine/radial_bundle.hpp"
 
-#include "engine/radial_kernels.hpp"
-#include "engine/sdirk.hpp"
+#include "engine/trend.hpp"
 #include "physics/dipole.hpp"
 
 #include <utility>
@@ -9,19 +8,12 @@
 namespace beltsim::engine {
 
 struct RadialBundle::Work {
-    lanes::Extent extent;
-    bool has_sink = false;
-    /// The conductance to the next level, and capacity/τ.
-    fv::Array link;
-    fv::Array sink;
     lanes::Factors factors;
-    fv::Array f0;
-    fv::Array f1;
-    fv::Array f2;
-    fv::Array room;
-    /// For each lane.
-    fv::Array b;
-    fv::Array pace;
+    fv::Array from;
+    fv::Array hold;
+    fv::Array g;
+    fv::Array to;
+    fv::Array scratch;
 };
 
 RadialBundle::RadialBundle(const std::deque<Shell>& shells, const RadialLines& lines,
@@ -48,7 +40,7 @@ RadialBundle::RadialBundle(const std::deque<Shell>& shells, const RadialLines& l
                                   : Strip{n, 0, 0, 0, 0, 0});
     }
     capacity_.resize((strips_.size() + 2) * width_);
-    reach_ = escape_rate_ = capacity_;
+    reach_ = escape_rate_ = link_ = capacity_;
     for (const RadialLine* line : members) {
         const int first =
             (line->first_shell - first_shell + 1) * width_ + line->column - first_column;
@@ -71,175 +63,164 @@ RadialBundle::RadialBundle(const std::deque<Shell>& shells, const RadialLines& l
     }
 }
 
-RadialBundle::Work& RadialBundle::load(const RadialRates& rates,
-                                       const std::vector<ShellState>& states) const {
-    thread_local Work of_thread;
-    Work& work = of_thread;
-    const int size = static_cast<int>(capacity_.size());
-    work.extent = {width_, size};
-    if (std::ssize(work.link) < size) {
-        for (fv::Array* array : {&work.link, &work.sink, &work.factors.keep, &work.factors.inward,
-                                 &work.factors.outward, &work.factors.share, &work.f0, &work.f1,
-                                 &work.f2, &work.room, &work.b, &work.pace}) {
+RadialBundle::Work& RadialBundle::work_space() const {
+    thread_local Work work;
+    if (const std::size_t size = capacity_.size(); work.from.size() < size) {
+        for (fv::Array* array : {&work.factors.keep, &work.factors.inward, &work.factors.outward,
+                                 &work.factors.share, &work.from, &work.hold, &work.g, &work.to}) {
             array->resize(size);
         }
-    }
-    const int first_edge = strips_.front().shell;
-    for (int level = 0; level <= std::ssize(strips_); ++level) {
-        lanes::scale(&reach_[level * width_], rates.conductivity[first_edge + level], width_,
-                     &work.link[level * width_]);
-    }
-    work.has_sink = false;
-    std::fill_n(work.f0.begin(), size, 0.0);
-    for (int level = 1; const Strip& strip : strips_) {
-        const int first = level++ * width_ + strip.first_lane;
-        std::copy_n(&states[strip.shell].f[strip.first_node], strip.count, &work.f0[first]);
-        if (!rates.any_open() || rates.open_share[strip.shell].empty()) {
-            continue;
-        }
-        if (!std::exchange(work.has_sink, true)) {
-            std::fill_n(work.sink.begin(), size, 0.0);
-        }
-        const double* open = &rates.open_share[strip.shell][strip.first_column];
-        for (int n = 0; n < strip.count; ++n) {
-            work.sink[first + n] = capacity_[first + n] * escape_rate_[first + n] * open[n];
-        }
+        work.scratch.resize(2 * size);
     }
     return work;
 }
 
-double RadialBundle::end_value(const Member& member, bool outer, double share, double otherwise,
-                               const Work& work) const {
-    const LineEnd& end = outer ? member.line->outer : member.line->inner;
-    if (end.value < 0) {
-        return otherwise;
-    }
-    const bool is_open = work.has_sink && end.side == Route::outer_l && work.sink[member.last] > 0;
-    return is_open ? 0 : boundary_->at(end.value, share);
-}
-
-void RadialBundle::solve(double share, fv::Bounds bounds, bool near_upper, Work& work,
-                         fv::Array& x) const {
-    const double middle = 0.5 * (bounds.lower + bounds.upper);
-    for (const Member& member : members_) {
-        const double inner = end_value(member, false, share, bounds.lower, work);
-        const double outer = end_value(member, true, share, bounds.lower, work);
-        x[member.first - width_] = inner;
-        x[member.last + width_] = outer;
-        near_upper = near_upper || fv::greater(inner, outer) > middle;
-    }
-    // As the distance from the nearer bound, so that rounding cannot cross either. The lower bound
-    // is zero wherever there is a sink.
-    if (near_upper) {
-        lanes::scale(x.data(), -1, work.extent.size, work.room.data());
-        for (int k = 0; k < work.extent.size; ++k) {
-            work.room[k] += bounds.upper;
-        }
-        for (int k = 0; work.has_sink && k < work.extent.size; ++k) {
-            if (work.sink[k] > 0) {
-                work.room[k] +=
-                    bounds.upper * work.sink[k] / (capacity_[k] * work.pace[k % width_]);
-            }
-        }
-        lanes::substitute(work.extent, work.factors, 0, work.room.data());
-    }
-    lanes::substitute(work.extent, work.factors, bounds.lower, x.data());
-    if (near_upper) {
-        lanes::take_nearer(work.extent, work.room.data(), bounds, x.data());
+void RadialBundle::gather(const ShellArrays& from, fv::Array& x) const {
+    std::fill_n(x.begin(), capacity_.size(), 0.0);
+    for (int level = 1; const Strip& strip : strips_) {
+        std::copy_n(&(*from[strip.shell])[strip.first_node], strip.count,
+                    &x[level++ * width_ + strip.first_lane]);
     }
 }
 
-RadialBundle::Result RadialBundle::advance(const RadialRates& rates, double span_s,
-                                           const Limits& limits, bool find_defects,
-                                           std::vector<ShellState>& states) const {
-    Work& work = load(rates, states);
-    const lanes::Extent extent = work.extent;
-    const double* capacity = capacity_.data();
-    const auto factor = [&] {
-        for (int lane = 0; lane < width_; ++lane) {
-            work.pace[lane] = 1 / ((1 - work.b[lane]) * span_s);
-        }
-        lanes::factor(extent, capacity, work.link.data(),
-                      work.has_sink ? work.sink.data() : nullptr, work.pace.data(), work.factors);
-    };
-    const fv::Bounds bounds = limits.bounds;
-    // From below a quarter of the way up, a cell only nears the upper bound by an end's value.
-    const bool near_upper = fv::largest_magnitude(std::span(work.f0).first(extent.size)) >
-                            0.75 * bounds.lower + 0.25 * bounds.upper;
-
-    std::fill_n(work.b.begin(), width_, sdirk::full_weight);
-    factor();
-    std::copy_n(work.f0.begin(), extent.size, work.f1.begin());
-    solve(std::lerp(rates.from, rates.to, sdirk::gamma), bounds, near_upper, work, work.f1);
-    if (!lanes::start_at_full_weight(extent, capacity, work.f0.data(), work.f1.data(), bounds,
-                                     work.f2.data())) {
-        lanes::start_at_lower_weights(extent, capacity, work.f0.data(), work.f1.data(), bounds,
-                                      work.b.data(), work.f2.data());
-        factor();
-    }
-    solve(rates.to, bounds, near_upper, work, work.f2);
-
+void RadialBundle::scatter(const fv::Array& x, const ShellArrays& to) const {
     for (int level = 1; const Strip& strip : strips_) {
         const int first = level++ * width_ + strip.first_lane;
-        lanes::copy_held(&capacity_[first], &work.f2[first], strip.count,
-                         &states[strip.shell].f[strip.first_node]);
+        lanes::copy_held(&capacity_[first], &x[first], strip.count,
+                         &(*to[strip.shell])[strip.first_node]);
     }
-    Result result;
-    credit(span_s, work, result.gains, states);
-    if (find_defects) {
-        for (int k = 0; k < extent.size; ++k) {
-            work.room[k] = capacity[k] > 0 ? sdirk::defect(work.f0[k], work.f1[k], work.f2[k]) : 0;
-        }
-        lanes::substitute(extent, work.factors, 0, work.room.data());
-        for (int k = 0; k < extent.size; ++k) {
-            const double size = 0.5 * (std::abs(work.f0[k]) + std::abs(work.f2[k])) + limits.floor;
-            result.squares += (work.room[k] / size) * (work.room[k] / size);
-        }
-    }
-    return result;
 }
 
-void RadialBundle::credit(double span_s, const Work& work, Gains& gains,
-                          std::vector<ShellState>& states) const {
+void RadialBundle::set_rates(const RadialRates& rates) {
+    const int first_edge = strips_.front().shell;
+    for (int level = 0; level <= std::ssize(strips_); ++level) {
+        lanes::scale(&reach_[level * width_], rates.conductivity[first_edge + level], width_,
+                     &link_[level * width_]);
+    }
+    has_sink_ = false;
+    for (int level = 1; const Strip& strip : strips_) {
+        const int first = level++ * width_ + strip.first_lane;
+        if (!rates.any_open() || rates.openings[strip.shell].empty()) {
+            continue;
+        }
+        if (!std::exchange(has_sink_, true)) {
+            sink_.assign(capacity_.size(), 0.0);
+        }
+        for (int n = 0; n < strip.count; ++n) {
+            open_cell(first + n, rates.openings[strip.shell][strip.first_column + n]);
+        }
+    }
+}
+
+/// Where diffusion outruns the loss, a cell loses by its open share. Where it does not, an open
+/// centre has the whole loss, and a closed one only what diffuses to the last closed shell.
+void RadialBundle::open_cell(int k, Opening opening) {
+    const double whole = capacity_[k] * escape_rate_[k];
+    if (whole == 0) {
+        return;
+    }
+    const double link = link_[k] > 0 ? link_[k] : link_[k - width_];
+    if (opening.closed_way == 0) {
+        sink_[k] = whole * std::lerp(1.0, opening.share, link / (link + 0.5 * whole));
+    } else if (opening.share > 0) {
+        const double reaching = link / (link + opening.closed_way * opening.share * whole);
+        sink_[k] = whole * opening.share * reaching;
+        link_[k] *= reaching;
+    }
+}
+
+void RadialBundle::fit(const ShellArrays& f, const ShellArrays& rate, double span_s) {
+    Work& work = work_space();
+    gather(f, work.from);
+    gather(rate, work.to);
+    follow_rate(std::span(work.from).first(capacity_.size()), work.to, span_s, work.g);
+    set_ends(0.5, work.g);
+    lanes::fit_links(extent(), capacity_.data(), reach_.data(), work.g.data(), work.scratch.data(),
+                     link_.data());
+}
+
+void RadialBundle::set_ends(double share, fv::Array& x) const {
+    for (const auto& [line, first, last] : members_) {
+        const bool is_open = has_sink_ && line->outer.side == Route::outer_l && sink_[last] > 0;
+        x[first - width_] = line->inner.value < 0 ? 0 : boundary_->at(line->inner.value, share);
+        x[last + width_] =
+            line->outer.value < 0 || is_open ? 0 : boundary_->at(line->outer.value, share);
+    }
+}
+
+Gains RadialBundle::solve(const RadialStage& stage, std::span<Ledger> rates) const {
+    Work& work = work_space();
+    gather(stage.from, work.from);
+    set_ends(stage.share, work.from);
+    gather(stage.pull, work.hold);
+    lanes::find_holds(extent(), stage.span_s, work.hold.data());
+    double* outside = work.scratch.data();
+    const auto keeps_bounds = [&] {
+        lanes::factor(extent(), capacity_.data(), link_.data(), sink(), work.hold.data(),
+                      stage.span_s, work.factors);
+        lanes::substitute(extent(), work.factors, work.from.data(), work.g.data());
+        return lanes::release(extent(), capacity_.data(), work.hold.data(), work.g.data(),
+                              stage.bounds, outside, work.to.data());
+    };
+    if (!keeps_bounds()) {
+        for (int k = 0; k < extent().size; ++k) {
+            work.hold[k] = outside[k % width_] > 0 ? 1 : work.hold[k];
+        }
+        keeps_bounds();
+    }
+    scatter(work.to, stage.to);
+    return credit(work.g, rates);
+}
+
+Gains RadialBundle::credit(const fv::Array& g, std::span<Ledger> rates) const {
+    Gains gains;
     for (const Member& member : members_) {
         const RadialLine& line = *member.line;
-        const double b = work.b[line.column - members_.front().line->column];
-        const double factor = span_s * line.electrons_per_unit;
         const auto through = [&](const LineEnd& end, int cell, int beyond) {
-            const double gained = factor * work.link[std::min(cell, beyond)] *
-                                  (b * (work.f1[beyond] - work.f1[cell]) +
-                                   (1 - b) * (work.f2[beyond] - work.f2[cell]));
-            gains[end.side] += gained;
+            const double gained =
+                line.electrons_per_unit * link_[std::min(cell, beyond)] * (g[beyond] - g[cell]);
             if (end.side == Route::low_pitch_angle) {
                 const Strip& strip = strips_[cell / width_ - 1];
-                states[strip.shell].precipitated[strip.row] -= gained;
+                rates[strip.shell].precipitated[strip.row] -= gained;
             }
+            gains[end.side] += gained;
         };
         through(line.inner, member.first, member.first - width_);
         through(line.outer, member.last, member.last + width_);
-        for (int k = member.last; work.has_sink && k >= member.first; k -= width_) {
-            gains[Route::magnetopause] -=
-                factor * work.sink[k] * (b * work.f1[k] + (1 - b) * work.f2[k]);
+        for (int k = member.last; has_sink_ && k >= member.first; k -= width_) {
+            gains[Route::magnetopause] -= line.electrons_per_unit * sink_[k] * g[k];
         }
     }
+    return gains;
 }
 
-void RadialBundle::exchanges(const RadialRates& rates, const std::vector<ShellState>& states,
-                             std::vector<Exchange>& out) const {
-    Work& work = load(rates, states);
+void RadialBundle::damp(double span_s, const ShellArrays& defect) const {
+    Work& work = work_space();
+    gather(defect, work.from);
+    for (int k = 0; k < extent().size; ++k) {
+        work.from[k] = capacity_[k] > 0 ? work.from[k] : 0;
+        work.hold[k] = 1;
+    }
+    lanes::factor(extent(), capacity_.data(), link_.data(), sink(), work.hold.data(), span_s,
+                  work.factors);
+    lanes::substitute(extent(), work.factors, work.from.data(), work.g.data());
+    scatter(work.g, defect);
+}
+
+void RadialBundle::exchanges(const ShellArrays& f, std::vector<Exchange>& out) const {
+    fv::Array& x = work_space().from;
+    gather(f, x);
+    set_ends(0, x);
     for (const Member& member : members_) {
-        work.f0[member.first - width_] = end_value(member, false, 0, 0, work);
-        work.f0[member.last + width_] = end_value(member, true, 0, 0, work);
         for (int k = member.first; k <= member.last; k += width_) {
             const Strip& strip = strips_[k / width_ - 1];
             const int node = strip.first_node + k % width_ - strip.first_lane;
-            const double inward = work.link[k - width_];
-            const double outward = work.link[k];
+            const double inward = link_[k - width_];
+            const double outward = link_[k];
             Exchange& exchange = out[strip.shell];
-            exchange.rate[node] =
-                (inward + outward + (work.has_sink ? work.sink[k] : 0)) / capacity_[k];
+            exchange.rate[node] = (inward + outward + (has_sink_ ? sink_[k] : 0)) / capacity_[k];
             exchange.supply[node] =
-                (inward * work.f0[k - width_] + outward * work.f0[k + width_]) / capacity_[k];
+                (inward * x[k - width_] + outward * x[k + width_]) / capacity_[k];
         }
     }
 }

@@ -1,31 +1,49 @@
 #pragma once
 
+#include "engine/radial_kernels.hpp"
 #include "engine/radial_lines.hpp"
 #include "engine/radial_rates.hpp"
 
 namespace beltsim::engine {
 
+/// One array on the nodes of each shell.
+using ShellArrays = std::vector<fv::Array*>;
+
+/// A backward Euler solve along the lines: (hold · g − from)/span = the radial terms at g. It
+/// leaves hold · g, which is `from` and what they have added. See engine/coupling.hpp.
+struct RadialStage {
+    double span_s = 0;
+    /// Where it ends, as a share of the step.
+    double share = 0;
+    /// A line that would leave them is solved with holds of 1, which cannot.
+    fv::Bounds bounds;
+    const ShellArrays& from;
+    const ShellArrays& pull;
+    const ShellArrays& to;
+};
+
 /// The radial lines of one row of the shared grid, side by side in the lanes of vectors. No two
-/// bundles touch the same part of a state.
+/// bundles touch the same part of a shell's arrays.
 class RadialBundle {
   public:
-    struct Result {
-        Gains gains;
-        /// Of the cells' relative defects.
-        double squares = 0;
-    };
-
     /// `members` are the lines of the row. The shells and the lines must outlive this.
     RadialBundle(const std::deque<Shell>& shells, const RadialLines& lines,
                  const std::vector<const RadialLine*>& members);
 
-    /// One SDIRK step over a segment of `span_s`. The defects are only found on request.
-    Result advance(const RadialRates& rates, double span_s, const Limits& limits, bool find_defects,
-                   std::vector<ShellState>& states) const;
+    /// Takes the coefficients for the calls that follow.
+    void set_rates(const RadialRates& rates);
+
+    /// Fits them to the profile that f will have if it keeps its rate of growth for `span_s`.
+    void fit(const ShellArrays& f, const ShellArrays& rate, double span_s);
+
+    /// Returns the gains of a second, and adds what precipitates in it to the shells' `rates`.
+    Gains solve(const RadialStage& stage, std::span<Ledger> rates) const;
+
+    /// Damps the stiff part of a defect, as a solve over `span_s` would.
+    void damp(double span_s, const ShellArrays& defect) const;
 
     /// See RadialTransport::exchanges.
-    void exchanges(const RadialRates& rates, const std::vector<ShellState>& states,
-                   std::vector<Exchange>& out) const;
+    void exchanges(const ShellArrays& f, std::vector<Exchange>& out) const;
 
   private:
     struct Work;
@@ -47,15 +65,18 @@ class RadialBundle {
         int last;
     };
 
-    /// Fills the calling thread's arrays with the coefficients and with f.
-    [[nodiscard]] Work& load(const RadialRates& rates, const std::vector<ShellState>& states) const;
-    /// The value beyond the inner or the outer end of a line, at a share of the step.
-    [[nodiscard]] double end_value(const Member& member, bool outer, double share, double otherwise,
-                                   const Work& work) const;
-    /// Solves a stage that ends at a share of the step.
-    void solve(double share, fv::Bounds bounds, bool near_upper, Work& work, fv::Array& x) const;
-    void credit(double span_s, const Work& work, Gains& gains,
-                std::vector<ShellState>& states) const;
+    /// The calling thread's arrays, with room for this bundle.
+    [[nodiscard]] Work& work_space() const;
+    [[nodiscard]] lanes::Extent extent() const {
+        return {width_, static_cast<int>(capacity_.size())};
+    }
+    [[nodiscard]] const double* sink() const { return has_sink_ ? sink_.data() : nullptr; }
+    void gather(const ShellArrays& from, fv::Array& x) const;
+    void scatter(const fv::Array& x, const ShellArrays& to) const;
+    /// Sets the values beyond both ends of each line, at a share of the step.
+    void set_ends(double share, fv::Array& x) const;
+    void open_cell(int k, Opening opening);
+    Gains credit(const fv::Array& g, std::span<Ledger> rates) const;
 
     const BoundaryValues* boundary_;
     std::vector<Strip> strips_;
@@ -68,6 +89,10 @@ class RadialBundle {
     fv::Array reach_;
     /// 1/τ beyond the last closed shell.
     fv::Array escape_rate_;
+    /// The conductance to the next level, and capacity/τ.
+    fv::Array link_;
+    fv::Array sink_;
+    bool has_sink_ = false;
 };
 
 } // namespace beltsim::engine

@@ -1,51 +1,48 @@
 #include "engine/radial_kernels.hpp"
 
-#include "engine/sdirk.hpp"
+#include "engine/hold.hpp"
+#include "fv/formulas.hpp"
+
+#include <algorithm>
 
 namespace beltsim::engine::lanes {
 
 BELTSIM_KERNEL void factor(Extent extent, const double* capacity, const double* link,
-                           const double* sink, const double* pace, Factors& out) {
+                           const double* sink, const double* hold, double span_s, Factors& out) {
     const std::ptrdiff_t w = extent.width;
     const std::ptrdiff_t end = extent.size - w;
     double *keep = out.keep.data(), *inward = out.inward.data(), *outward = out.outward.data();
     double* share = out.share.data();
+    const double pace = 1 / span_s;
     const double sinking = sink == nullptr ? 0 : 1;
     const double* sinks = sink == nullptr ? capacity : sink;
     std::fill_n(share, w, 1.0);
-    for (std::ptrdiff_t level = w; level < end; level += w) {
-#pragma omp simd simdlen(vector_width)
-        for (std::ptrdiff_t lane = 0; lane < w; ++lane) {
-            const std::ptrdiff_t k = level + lane;
-            const double held = capacity[k] > 0 ? 0.0 : 1.0;
-            const double own = capacity[k] * pace[lane];
-            const double sum = own + sinking * sinks[k] + link[k - w] * share[k - w];
-            const double pivot = (1 - held) / (sum + (link[k] + held));
-            share[k] = sum * pivot + held;
-            keep[k] = own * pivot + held;
-            inward[k] = link[k - w] * pivot;
-            outward[k] = link[k] * pivot;
-        }
+#pragma omp simd safelen(vector_width)
+    for (std::ptrdiff_t k = w; k < end; ++k) {
+        const double fixed = capacity[k] > 0 ? 0.0 : 1.0;
+        const double own = capacity[k] * pace;
+        const double sum = own * hold[k] + sinking * sinks[k] + link[k - w] * share[k - w];
+        const double pivot = (1 - fixed) / (sum + (link[k] + fixed));
+        share[k] = sum * pivot + fixed;
+        keep[k] = own * pivot + fixed;
+        inward[k] = link[k - w] * pivot;
+        outward[k] = link[k] * pivot;
     }
 }
 
-BELTSIM_KERNEL void substitute(Extent extent, const Factors& factors, double origin, double* x) {
+BELTSIM_KERNEL void substitute(Extent extent, const Factors& factors, const double* old,
+                               double* x) {
     const std::ptrdiff_t w = extent.width;
     const std::ptrdiff_t size = extent.size;
     const double *keep = factors.keep.data(), *inward = factors.inward.data();
     const double* outward = factors.outward.data();
-    const auto shift = [&](double by) {
-#pragma omp simd
-        for (std::ptrdiff_t k = 0; k < size; ++k) {
-            x[k] += by;
-        }
-    };
-    if (origin != 0) {
-        shift(-origin);
+    for (std::ptrdiff_t lane = 0; lane < w; ++lane) {
+        x[lane] = old[lane];
+        x[size - w + lane] = old[size - w + lane];
     }
 #pragma omp simd safelen(vector_width)
     for (std::ptrdiff_t k = w; k < size - w; ++k) {
-        x[k] = keep[k] * x[k] + inward[k] * x[k - w];
+        x[k] = keep[k] * old[k] + inward[k] * x[k - w];
     }
     for (std::ptrdiff_t k = size - w - vector_width; k >= w; k -= vector_width) {
 #pragma omp simd
@@ -53,54 +50,44 @@ BELTSIM_KERNEL void substitute(Extent extent, const Factors& factors, double ori
             x[k + lane] += outward[k + lane] * x[k + lane + w];
         }
     }
-    if (origin != 0) {
-        shift(origin);
-    }
 }
 
-BELTSIM_KERNEL void take_nearer(Extent extent, const double* room, fv::Bounds bounds, double* x) {
-    const double lower = bounds.lower;
-    const double upper = bounds.upper;
+BELTSIM_KERNEL void find_holds(Extent extent, double span_s, double* pull) {
 #pragma omp simd
     for (int k = 0; k < extent.size; ++k) {
-        x[k] = room[k] < x[k] - lower ? upper - room[k] : x[k];
+        pull[k] = hold_of(pull[k], span_s);
     }
 }
 
-BELTSIM_KERNEL bool start_at_full_weight(Extent extent, const double* capacity, const double* f0,
-                                         const double* f1, fv::Bounds bounds, double* start) {
-    const double lower = bounds.lower;
-    const double upper = bounds.upper;
-    double outside = 0;
-#pragma omp simd reduction(max : outside)
-    for (int k = 0; k < extent.size; ++k) {
-        const double value = sdirk::second_start(f0[k], f1[k], sdirk::full_weight);
-        start[k] = value;
-        const double excess = fv::greater(lower - value, value - upper);
-        outside = fv::greater(outside, fv::lesser(excess, capacity[k]));
-    }
-    return outside == 0;
-}
-
-BELTSIM_KERNEL void start_at_lower_weights(Extent extent, const double* capacity, const double* f0,
-                                           const double* f1, fv::Bounds bounds, double* b,
-                                           double* start) {
+BELTSIM_KERNEL bool release(Extent extent, const double* capacity, const double* hold,
+                            const double* x, fv::Bounds bounds, double* outside, double* out) {
+    constexpr double rounding = 1e-13;
     const std::ptrdiff_t w = extent.width;
     const double lower = bounds.lower;
     const double upper = bounds.upper;
+    std::fill_n(outside, w, 0.0);
     for (std::ptrdiff_t level = w; level < extent.size - w; level += w) {
 #pragma omp simd simdlen(vector_width)
         for (std::ptrdiff_t lane = 0; lane < w; ++lane) {
             const std::ptrdiff_t k = level + lane;
-            const double allowed = sdirk::largest_weight(f0[k], f1[k], lower, upper);
-            b[lane] = fv::lesser(b[lane], capacity[k] > 0 ? allowed : sdirk::full_weight);
+            const double value = hold[k] * x[k];
+            out[k] = fv::greater(lower, fv::lesser(upper, value));
+            const double beyond = std::abs(value - out[k]) - rounding * std::abs(value);
+            outside[lane] = fv::greater(outside[lane], fv::lesser(beyond, capacity[k]));
         }
     }
-    for (std::ptrdiff_t level = w; level < extent.size - w; level += w) {
-#pragma omp simd simdlen(vector_width)
-        for (std::ptrdiff_t lane = 0; lane < w; ++lane) {
-            start[level + lane] = sdirk::second_start(f0[level + lane], f1[level + lane], b[lane]);
-        }
+    return std::all_of(outside, outside + w, [](double beyond) { return beyond == 0; });
+}
+
+BELTSIM_KERNEL void fit_links(Extent extent, const double* capacity, const double* reach,
+                              const double* profile, double* scratch, double* link) {
+    const int begin = extent.width;
+    const int end = extent.size - 2 * extent.width;
+    double *forward = scratch, *backward = scratch + extent.size;
+    fv::bernoulli_factors(profile, capacity, reach, extent.width, forward, backward, begin, end);
+#pragma omp simd
+    for (int k = begin; k < end; ++k) {
+        link[k] *= forward[k] * backward[k];
     }
 }
 

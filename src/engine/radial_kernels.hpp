@@ -25,24 +25,26 @@ struct Factors {
     fv::Array share;
 };
 
-/// Eliminates by row sums, without subtraction. `pace` is 1/span for each lane, and `sink` is null
-/// or capacity/τ.
+/// Eliminates capacity (hold · x − old x)/span + sink · x + the fluxes = 0 by row sums, without
+/// subtraction. `sink` is null or capacity/τ.
 void factor(Extent extent, const double* capacity, const double* link, const double* sink,
-            const double* pace, Factors& out);
+            const double* hold, double span_s, Factors& out);
 
-/// x = origin + the solution for x − origin.
-void substitute(Extent extent, const Factors& factors, double origin, double* x);
+/// Solves for x, from the old x. `old` may be x.
+void substitute(Extent extent, const Factors& factors, const double* old, double* x);
 
-/// Where `room`, the distance from the upper bound, is less than x's from the lower, sets x by it.
-void take_nearer(Extent extent, const double* room, fv::Bounds bounds, double* x);
+/// Replaces each pull with its hold.
+void find_holds(Extent extent, double span_s, double* pull);
 
-/// Sets sdirk::second_start for the full weight, and returns whether it keeps the bounds.
-[[nodiscard]] bool start_at_full_weight(Extent extent, const double* capacity, const double* f0,
-                                        const double* f1, fv::Bounds bounds, double* start);
+/// out = hold · x within the bounds. Returns false if an entry with capacity is outside them by
+/// more than rounding; `outside` is then positive in its lane, and otherwise zero.
+[[nodiscard]] bool release(Extent extent, const double* capacity, const double* hold,
+                           const double* x, fv::Bounds bounds, double* outside, double* out);
 
-/// Lowers each lane's b to its least sdirk::largest_weight, and sets the start for it.
-void start_at_lower_weights(Extent extent, const double* capacity, const double* f0,
-                            const double* f1, fv::Bounds bounds, double* b, double* start);
+/// Scales the links so that they are exact for the exponential that the profile follows, as
+/// fv::ExponentialFit does. `reach` goes as 1/distance, and `scratch` has room for two arrays.
+void fit_links(Extent extent, const double* capacity, const double* reach, const double* profile,
+               double* scratch, double* link);
 
 /// out = factor · values.
 void scale(const double* values, double factor, int count, double* out);

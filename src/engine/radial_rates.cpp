@@ -5,31 +5,41 @@
 namespace beltsim::engine {
 namespace {
 
-std::vector<std::vector<double>> open_shares(const Radial& radial, const std::deque<Shell>& shells,
-                                             Moment now, double outer_side) {
-    std::vector<std::vector<double>> shares(shells.size());
-    bool any_open = false;
+/// `way` leads from the cell's centre to the next one out, or to the outer side.
+Opening opening_of(const ShellLayout& layout, double way, double last_closed) {
+    const double closed = last_closed - layout.l_star;
+    if (closed <= 0) {
+        const double depth = std::min(-closed / layout.thickness, 1.0);
+        return {0.5 + depth * (1 - 0.5 * depth), 0};
+    }
+    const double open = std::max(way - closed, 0.0);
+    return {open * open / (2 * way * layout.thickness), std::min(closed / way, 1.0)};
+}
+
+std::vector<std::vector<Opening>> openings_at(const Radial& radial, const std::deque<Shell>& shells,
+                                              Moment now, double outer_side) {
+    std::vector<std::vector<Opening>> all;
+    double next = outer_side;
     for (std::size_t n = shells.size(); n-- > 0;) {
         const ShellLayout& layout = shells[n].layout();
         if (layout.l_star >= outer_side) {
             continue;
         }
+        std::vector<Opening> own;
+        own.reserve(layout.column_y.size());
         for (const double y : layout.column_y) {
-            const double last_closed = radial.last_closed_shell.at({y, 0, 0, now.time_s, now.kp});
-            shares[n].push_back(
-                std::clamp((radial.l_edges[n + 1] - last_closed) / layout.thickness, 0.0, 1.0));
-            any_open = any_open || last_closed < outer_side;
+            own.push_back(opening_of(layout, next - layout.l_star,
+                                     radial.last_closed_shell.at({y, 0, 0, now.time_s, now.kp})));
         }
         // The outermost shell holds the widest range of angles, and is the first to open.
-        if (!any_open) {
-            return {};
-        }
-        if (std::ranges::max(shares[n]) == 0) {
-            shares[n].clear();
+        if (std::ranges::max(own, {}, &Opening::share).share == 0) {
             break;
         }
+        all.resize(shells.size());
+        all[n] = std::move(own);
+        next = layout.l_star;
     }
-    return shares;
+    return all;
 }
 
 /// Takes the resistance out of the part of each link that lies beyond the outer side.
@@ -46,48 +56,39 @@ void end_at(double outer_side, const std::vector<double>& edges,
 } // namespace
 
 std::vector<RadialRates> radial_rates(const Radial& radial, const std::deque<Shell>& shells,
-                                      const Interval& step, int half) {
+                                      const Interval& step) {
     const std::vector<double>& edges = radial.l_edges;
-    const double from = 0.5 * half;
-    const double to = from + 0.5;
-    const std::vector<Piece> whole{{from, to, step.at(from + 0.25)}};
-
-    std::vector<RadialRates> segments;
-    std::vector<double> sides;
+    const std::vector<Piece> whole{{0, 1, step.at(0.5)}};
+    std::vector<RadialRates> parts;
     for (const Piece& piece : step.pieces.empty() ? whole : step.pieces) {
-        if (std::min(piece.to, to) - std::max(piece.from, from) < 1e-9) {
-            continue;
-        }
         const auto [time_s, kp] = piece.middle;
-        RadialRates rates{std::max(piece.from, from), std::min(piece.to, to),
-                          std::vector<double>(edges.size())};
+        RadialRates rates{piece.from, piece.to, std::vector<double>(edges.size()), edges.back()};
         for (std::size_t n = 0; n < edges.size() && radial.diffusion; ++n) {
             rates.conductivity[n] =
                 radial.diffusion.at({0, 0, edges[n], time_s, kp}) / (edges[n] * edges[n]);
         }
-        const double side =
-            radial.outer_side ? std::min(radial.outer_side.at({0, 0, 0, time_s, kp}), edges.back())
-                              : edges.back();
-        if (radial.last_closed_shell) {
-            rates.open_share = open_shares(radial, shells, piece.middle, side);
+        if (radial.outer_side) {
+            rates.outer_side = std::min(radial.outer_side.at({0, 0, 0, time_s, kp}), edges.back());
         }
-        if (rates.any_open() || segments.empty() || segments.back().any_open()) {
-            segments.push_back(std::move(rates));
-            sides.push_back(side);
+        if (radial.last_closed_shell) {
+            rates.openings = openings_at(radial, shells, piece.middle, rates.outer_side);
+        }
+        if (rates.any_open() || parts.empty() || parts.back().any_open()) {
+            parts.push_back(std::move(rates));
             continue;
         }
-        RadialRates& mean = segments.back();
+        RadialRates& mean = parts.back();
         const double weight = (rates.to - rates.from) / (rates.to - mean.from);
         for (std::size_t n = 0; n < edges.size(); ++n) {
             mean.conductivity[n] = std::lerp(mean.conductivity[n], rates.conductivity[n], weight);
         }
-        sides.back() = std::lerp(sides.back(), side, weight);
+        mean.outer_side = std::lerp(mean.outer_side, rates.outer_side, weight);
         mean.to = rates.to;
     }
-    for (std::size_t n = 0; n < segments.size(); ++n) {
-        end_at(sides[n], edges, segments[n].conductivity);
+    for (RadialRates& part : parts) {
+        end_at(part.outer_side, edges, part.conductivity);
     }
-    return segments;
+    return parts;
 }
 
 } // namespace beltsim::engine

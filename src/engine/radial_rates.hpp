@@ -6,23 +6,32 @@
 
 namespace beltsim::engine {
 
-/// The coefficients of radial transport during a segment of a step.
+/// How a cell stands to the last closed shell.
+struct Opening {
+    /// The share of its width that is open, with each place weighted by its nearness to the centre.
+    double share = 0;
+    /// Where its centre is closed: the closed share of the way to the next one out. Else zero.
+    double closed_way = 0;
+};
+
+/// The coefficients of radial transport during a part of a step.
 struct RadialRates {
     /// Its ends, as shares of the step.
     double from = 0;
     double to = 0;
     /// D_LL/L² on each edge in L*. Beyond the outer side it is all but infinite.
     std::vector<double> conductivity;
-    /// For each shell and column of its mesh, the share of it that is beyond the last closed shell.
-    /// It is empty where no shell is open, and so is the list of a shell that is wholly closed.
-    std::vector<std::vector<double>> open_share;
+    double outer_side = 0;
+    /// For each shell and column of its mesh. It is empty where no shell is open, and so is the
+    /// list of a shell that the opening does not touch.
+    std::vector<std::vector<Opening>> openings;
 
-    [[nodiscard]] bool any_open() const { return !open_share.empty(); }
+    [[nodiscard]] bool any_open() const { return !openings.empty(); }
 };
 
-/// The first (0) or second (1) half of a step. Pieces of the drivers in a row make one
-/// segment with their mean, but one with an open shell stands alone: the order then matters.
+/// The parts of a step. Pieces of the drivers in a row make one part with their mean, but one with
+/// an open shell stands alone: the order then matters.
 [[nodiscard]] std::vector<RadialRates>
-radial_rates(const Radial& radial, const std::deque<Shell>& shells, const Interval& step, int half);
+radial_rates(const Radial& radial, const std::deque<Shell>& shells, const Interval& step);
 
 } // namespace beltsim::engine

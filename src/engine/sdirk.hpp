@@ -34,6 +34,25 @@ inline constexpr double full_weight = 1 - gamma;
     return is_within(second_start(f0, f1, full_weight), lower, upper) ? full_weight : lowered;
 }
 
+struct LimitedStart {
+    double value;
+    /// What it has more than the bracket.
+    double excess;
+};
+
+/// The bracket at the full weight, unless f1 has gone more than a third of the way from f0 to a
+/// bound. The distance from it then shrinks by the cube of that stage's factor, which is about what
+/// an exponential decay needs.
+[[nodiscard]] inline LimitedStart limited_start(double f0, double f1, double lower, double upper) {
+    constexpr double full_reach = full_weight / gamma - 1;
+    const double change = f1 - f0;
+    const double room = std::abs((change < 0 ? lower : upper) - f0) + 1e-290;
+    const double left = fv::greater(1 - std::abs(change) / room, 0.0);
+    const double reach = fv::lesser(full_reach, left * (1 + left * (1 + left)));
+    return {fv::greater(lower, fv::lesser(upper, f1 + reach * change)),
+            (reach - full_reach) * change};
+}
+
 /// f2 − (f0 + h k1), which is (1 − b)(1 − γ) h² f'' to leading order.
 [[nodiscard]] inline double defect(double f0, double f1, double f2) {
     return (f2 - f0) - (f1 - f0) / gamma;

@@ -36,7 +36,9 @@ Shell::Work& Shell::work_space() const {
 
 ShellState Shell::initial_state(double kp) const {
     const fv::Shape& shape = layout_.mesh.shape();
-    ShellState state{shape.array(), shape.array(), shape.array(), std::vector<double>(shape.ny)};
+    ShellState state{shape.array(), shape.array()};
+    (model_.radial ? state.pull : state.earlier_rate) = shape.array();
+    state.ledger.precipitated.resize(shape.ny);
     for (int k = 0; k < shape.size(); ++k) {
         if (layout_.mesh.is_unknown(k)) {
             const Site& site = layout_.sites[k];
@@ -65,12 +67,10 @@ Attempt Shell::advance_euler(double step_s, const Limits& limits, ShellState& st
     work.profile = f;
     solver_.begin(work.profile, step_s);
     solve(step_s, work.before, f, attempt.record, work);
-    record_gains(f, step_s, state);
+    record_gains(f, step_s, state.ledger);
 
     if (model_.stepping.step_s == 0) {
-        for (std::size_t k = 0; k < f.size(); ++k) {
-            work.scratch[k] = 0.5 * (f[k] - work.before[k] * (1 + step_s * state.last_rate[k]));
-        }
+        euler_defect(work.before, state.last_rate, step_s, f, work.scratch);
         attempt.error = relative_size(limits, f, work);
     }
     std::swap(state.last_rate, state.earlier_rate);
@@ -88,19 +88,15 @@ Attempt Shell::advance_sdirk(double step_s, const Limits& limits, ShellState& st
     terms_.set_fixed_values(0.5, work.profile);
     solver_.begin(work.profile, first_s);
 
-    // A radial step leaves the shell to relax anew, so that the last first stage is the better
-    // guide.
-    follow_rate(work.before, model_.radial ? state.earlier_rate : state.last_rate, first_s,
-                work.stage);
+    follow_rate(work.before, state.last_rate, first_s, work.stage);
     terms_.set_fixed_values(sdirk::gamma, work.stage);
     solve(first_s, work.before, work.stage, attempt.record, work);
 
-    // A cell whose change is within the solver's own error does not limit b, and starts from f1.
     const fv::Bounds kept = fv::guarantee_of(model_.solver.scheme, limits.bounds);
-    const double noise = std::min(fv::tolerance_of(model_.solver), 1e-5);
-    const double b = least_weight(layout_.mesh, work.before, work.stage, kept, noise, limits.floor);
+    const double b =
+        least_weight(layout_.mesh, work.before, work.stage, kept, model_.solver, limits.floor);
     attempt.fell_back = b < sdirk::full_weight;
-    record_gains(work.stage, b * step_s, state);
+    record_gains(work.stage, b * step_s, state.ledger);
 
     measure_rate(work.before, work.stage, first_s, work.scratch);
     continue_rate(state.last_rate, work.scratch, state.earlier_rate, rest_s, state.last_rate);
@@ -109,16 +105,29 @@ Attempt Shell::advance_sdirk(double step_s, const Limits& limits, ShellState& st
     terms_.set_fixed_values(1, f);
     start_second_stage(work.before, work.stage, b, kept, work.scratch);
     solve((1 - b) * step_s, work.scratch, f, attempt.record, work);
-    record_gains(f, (1 - b) * step_s, state);
+    record_gains(f, (1 - b) * step_s, state.ledger);
     measure_rate(work.stage, f, rest_s, state.last_rate);
 
     if (model_.stepping.step_s == 0) {
-        for (std::size_t k = 0; k < f.size(); ++k) {
-            work.scratch[k] = sdirk::defect(work.before[k], work.stage[k], f[k]);
-        }
+        sdirk_defect(work.before, work.stage, f, work.scratch);
         attempt.error = sdirk::error_from_defect(relative_size(limits, f, work), b);
     }
     return attempt;
+}
+
+void Shell::solve_stage(double span_s, double share, const fv::Array& start, fv::Array& f,
+                        ShellRecord& record, Ledger& rates) {
+    Work& work = work_space();
+    terms_.set_fixed_values(share, f);
+    work.profile = f;
+    solver_.begin(work.profile, span_s);
+    solve(span_s, start, f, record, work);
+    record_gains(f, 1, rates);
+}
+
+void Shell::damp(const fv::Array& f, fv::Array& defect) {
+    const Work& work = work_space();
+    solver_.damp({work.weight, work.target}, f, defect);
 }
 
 fv::Outcome Shell::relax(double step_s, const Exchange& exchange, bool refit, fv::Array& f) {
@@ -146,29 +155,24 @@ void Shell::solve(double span_s, const fv::Array& start, fv::Array& f, ShellReco
               record.converged && outcome.converged};
 }
 
-void Shell::record_gains(const fv::Array& f, double span_s, ShellState& state) const {
+void Shell::record_gains(const fv::Array& f, double span_s, Ledger& ledger) const {
     const double factor = span_s * layout_.electrons_per_unit;
     const std::vector<fv::BoundaryFace>& faces = layout_.mesh.boundary_faces();
     for (std::size_t n = 0; n < faces.size(); ++n) {
         const double lost = factor * solver_.outflow(f, faces[n]);
         const auto [side, row] = exits_[n];
-        state.gains[side] -= lost;
+        ledger.gains[side] -= lost;
         if (side == Route::low_pitch_angle) {
-            state.precipitated[row] += lost;
+            ledger.precipitated[row] += lost;
         }
     }
-    state.gains[Route::lifetime] -= factor * weighted_sum(layout_.mass, terms_.loss_rate(), &f);
-    state.gains[Route::source] += factor * weighted_sum(layout_.mass, terms_.source(), nullptr);
+    ledger.gains[Route::lifetime] -= factor * weighted_sum(layout_.mass, terms_.loss_rate(), &f);
+    ledger.gains[Route::source] += factor * weighted_sum(layout_.mass, terms_.source(), nullptr);
 }
 
 double Shell::relative_size(const Limits& limits, const fv::Array& f, Work& work) {
-    solver_.damp({work.weight, work.target}, f, work.scratch);
-    const Sizes sizes = relative_sizes(layout_.mesh, work.scratch, work.before, f, limits.floor);
-    // Beside a side, radial and local diffusion can undo each other's work in seconds. The few
-    // cells there must not set the step of the whole belt.
-    const fv::Shape& shape = layout_.mesh.shape();
-    const double cells = double(shape.nx * shape.ny) - double(layout_.mesh.holes().size());
-    return model_.radial ? std::sqrt(sizes.squares / cells) : sizes.largest;
+    damp(f, work.scratch);
+    return relative_sizes(layout_.mesh, work.scratch, work.before, f, limits.floor).largest;
 }
 
 } // namespace beltsim::engine

@@ -41,8 +41,16 @@ class Shell {
     /// The model's given state. The terms must have been sampled at time zero.
     [[nodiscard]] ShellState initial_state(double kp) const;
 
-    /// Advances the state over the step for which the terms were last sampled.
+    /// Advances a lone shell over the step for which the terms were last sampled.
     Attempt advance(double step_s, const Limits& limits, ShellState& state);
+
+    /// A backward Euler solve from `start`, which ends at a share of that step. The fluxes are
+    /// fitted to the guess in f. It adds the gains of a second to `rates`.
+    void solve_stage(double span_s, double share, const fv::Array& start, fv::Array& f,
+                     ShellRecord& record, Ledger& rates);
+
+    /// Damps the stiff part of a defect, after the calling thread's last solve, which gave f.
+    void damp(const fv::Array& f, fv::Array& defect);
 
     /// A backward Euler solve with a frozen exchange, which records no gains.
     fv::Outcome relax(double step_s, const Exchange& exchange, bool refit, fv::Array& f);
@@ -57,8 +65,8 @@ class Shell {
     /// A backward Euler solve from `start`, with the guess in f.
     void solve(double span_s, const fv::Array& start, fv::Array& f, ShellRecord& record,
                Work& work);
-    void record_gains(const fv::Array& f, double span_s, ShellState& state) const;
-    /// Of the defect in Work::scratch.
+    void record_gains(const fv::Array& f, double span_s, Ledger& ledger) const;
+    /// The largest relative value of the defect in Work::scratch.
     [[nodiscard]] double relative_size(const Limits& limits, const fv::Array& f, Work& work);
 
     const Model& model_;

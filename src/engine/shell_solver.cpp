@@ -3,9 +3,7 @@
 namespace beltsim::engine {
 
 ShellSolver::ShellSolver(const Model& model, const ShellLayout& layout, ShellTerms& terms)
-    : model_(model), layout_(layout), terms_(terms),
-      // The fit depends on f, and the linear scheme must not.
-      fits_(model.fluxes == Fluxes::fitted && model.solver.scheme != fv::Scheme::linear),
+    : model_(model), layout_(layout), terms_(terms), fits_(model.fits_fluxes()),
       largest_mass_(std::ranges::max(layout.mass)) {}
 
 void ShellSolver::begin(const fv::Array& profile, double span_s) {

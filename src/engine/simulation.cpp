@@ -11,8 +11,10 @@
 namespace beltsim::engine {
 namespace {
 
-/// The first number of a saved state. BeltState::for_numbers gives the rest.
-constexpr double state_format = 1;
+/// The first number of a saved state. The second is its LevelRows, and BeltState::for_numbers gives
+/// the rest. Format 1 has no second number, rows that are level on the outermost shell, and a rate
+/// in the place of each pull.
+constexpr double state_format = 2;
 
 } // namespace
 
@@ -38,9 +40,13 @@ struct Simulation::Parts {
     }
 
     template <class Visit> void for_numbers(const Visit& visit) {
-        BeltState::for_numbers(belt.state(), visit);
+        for_belts([&](Belt& each) { BeltState::for_numbers(each.state(), visit); });
+    }
+
+    template <class Visit> void for_belts(const Visit& visit) {
+        visit(belt);
         if (coarse) {
-            BeltState::for_numbers(coarse->state(), visit);
+            visit(*coarse);
         }
     }
 
@@ -97,27 +103,43 @@ double Simulation::set_cell_psd(std::span<const double> psd) {
 }
 
 std::vector<double> Simulation::save() const {
-    std::vector<double> state{state_format};
+    std::vector<double> state{state_format, static_cast<double>(parts_->belt.level_rows())};
     parts_->for_numbers(
         [&](auto numbers) { state.insert(state.end(), numbers.begin(), numbers.end()); });
     return state;
 }
 
 void Simulation::restore(std::span<const double> state) {
-    if (state.empty() || state.front() != state_format) {
+    const bool is_first_format = !state.empty() && state.front() == 1;
+    if (!is_first_format && (state.size() < 2 || state.front() != state_format)) {
         throw InputError("the saved state has a format that this release does not know");
     }
-    std::size_t size = 1;
+    const LevelRows level =
+        is_first_format || state[1] != 0 ? LevelRows::outermost : LevelRows::middle;
+    parts_->for_belts([&](Belt& belt) {
+        if (belt.model().radial && belt.level_rows() != level) {
+            belt.lay_out(level);
+        }
+    });
+    const std::size_t head = is_first_format ? 1 : 2;
+    std::size_t size = head;
     parts_->for_numbers([&](auto numbers) { size += numbers.size(); });
     if (size != state.size()) {
         throw InputError(fmt::format("the saved state has {} numbers, but this grid needs {}",
                                      state.size(), size));
     }
-    auto next = state.begin() + 1;
+    auto next = state.subspan(head).begin();
     parts_->for_numbers([&](auto numbers) {
         std::copy_n(next, numbers.size(), numbers.begin());
         next += std::ssize(numbers);
     });
+    if (is_first_format) {
+        parts_->for_belts([](Belt& belt) {
+            for (ShellState& shell : belt.state().shells) {
+                std::ranges::fill(shell.pull, 0);
+            }
+        });
+    }
 }
 
 } // namespace beltsim::engine

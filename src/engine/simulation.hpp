@@ -44,7 +44,8 @@ class Simulation {
     /// All that later steps depend on. After restore(save()), a Simulation of the same model gives
     /// the same bits for the same calls of step.
     [[nodiscard]] std::vector<double> save() const;
-    /// Throws InputError if the state does not fit the model.
+    /// Throws InputError if the state does not fit the model. A state keeps the cells that it was
+    /// saved with, so those of an earlier release can change `cells`.
     void restore(std::span<const double> state);
 
   private:

@@ -1,5 +1,6 @@
 #include "engine/stages.hpp"
 
+#include "engine/hold.hpp"
 #include "engine/sdirk.hpp"
 #include "fv/rows.hpp"
 
@@ -34,7 +35,9 @@ BELTSIM_KERNEL void pose_stage(const fv::Array& mass, const fv::Array& rate,
 }
 
 BELTSIM_KERNEL double least_weight(const fv::Mesh& mesh, const fv::Array& f0, const fv::Array& f1,
-                                   fv::Bounds bounds, double noise, double floor) {
+                                   fv::Bounds bounds, const fv::SolverSettings& solver,
+                                   double floor) {
+    const double noise = std::min(fv::tolerance_of(solver), 1e-5);
     const double *unknown = mesh.unknown().data(), *before = f0.data(), *after = f1.data();
     const std::size_t size = f0.size();
     const double lower = bounds.lower;
@@ -73,6 +76,42 @@ BELTSIM_KERNEL void start_second_stage(const fv::Array& f0, const fv::Array& f1,
     }
 }
 
+BELTSIM_KERNEL void start_within_bounds(const fv::Array& f0, const fv::Array& f1, fv::Bounds bounds,
+                                        fv::Array& start, fv::Array& excess) {
+    const double *before = f0.data(), *after = f1.data();
+    double *starts = start.data(), *excesses = excess.data();
+    const std::size_t size = f0.size();
+    const double lower = bounds.lower;
+    const double upper = bounds.upper;
+#pragma omp simd
+    for (std::size_t k = 0; k < size; ++k) {
+        const auto [value, added] = sdirk::limited_start(before[k], after[k], lower, upper);
+        starts[k] = value;
+        excesses[k] = added;
+    }
+}
+
+BELTSIM_KERNEL void follow_pull(const fv::Array& start, const fv::Array& pull, double span_s,
+                                fv::Array& guess) {
+    const std::size_t size = start.size();
+#pragma omp simd
+    for (std::size_t k = 0; k < size; ++k) {
+        guess[k] = start[k] / hold_of(pull[k], span_s);
+    }
+}
+
+BELTSIM_KERNEL void measure_pull(const fv::Array& start, const fv::Array& f, double span_s,
+                                 fv::Array& pull) {
+    constexpr double tiny = 1e-280;
+    const std::size_t size = start.size();
+    const double pace = 1 / span_s;
+#pragma omp simd
+    for (std::size_t k = 0; k < size; ++k) {
+        const double hold = (std::abs(start[k]) + tiny) / (std::abs(f[k]) + tiny);
+        pull[k] = (within_holds(hold) - 1) * pace;
+    }
+}
+
 BELTSIM_KERNEL double weighted_sum(const fv::Array& mass, const fv::Array& rate,
                                    const fv::Array* f) {
     const double *masses = mass.data(), *rates = rate.data();
@@ -91,6 +130,22 @@ BELTSIM_KERNEL double weighted_sum(const fv::Array& mass, const fv::Array& rate,
         sum += masses[k] * rates[k] * values[k];
     }
     return sum;
+}
+
+void euler_defect(const fv::Array& f0, const fv::Array& rate, double step_s, const fv::Array& f1,
+                  fv::Array& defect) {
+    defect.resize(f0.size());
+    for (std::size_t k = 0; k < f0.size(); ++k) {
+        defect[k] = 0.5 * (f1[k] - f0[k] * (1 + step_s * rate[k]));
+    }
+}
+
+void sdirk_defect(const fv::Array& f0, const fv::Array& f1, const fv::Array& f2,
+                  fv::Array& defect) {
+    defect.resize(f0.size());
+    for (std::size_t k = 0; k < f0.size(); ++k) {
+        defect[k] = sdirk::defect(f0[k], f1[k], f2[k]);
+    }
 }
 
 BELTSIM_KERNEL Sizes relative_sizes(const fv::Mesh& mesh, const fv::Array& defect,

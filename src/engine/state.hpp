@@ -10,22 +10,30 @@ struct Gains {
     std::array<double, route_names.size()> by_route{};
 
     double& operator[](Route route) { return by_route[static_cast<std::size_t>(route)]; }
-    void operator+=(const Gains& more) {
+    void add(double factor, const Gains& more) {
         for (std::size_t n = 0; n < by_route.size(); ++n) {
-            by_route[n] += more.by_route[n];
+            by_route[n] += factor * more.by_route[n];
         }
     }
+};
+
+/// What a shell has gained and lost: in all, or in a second.
+struct Ledger {
+    /// For each row of cells, the electrons that have left through the low pitch-angle side.
+    std::vector<double> precipitated;
+    Gains gains;
 };
 
 struct ShellState {
     /// On the nodes of the shell's mesh.
     fv::Array f;
-    /// d ln f/dt over the last solve and the one before it, from which the next ones are guessed.
+    /// d ln f/dt over the last solve, from which the next ones are guessed.
     fv::Array last_rate;
+    /// For a lone shell: the same over the solve before.
     fv::Array earlier_rate;
-    /// For each row of cells, the electrons that have left through the low pitch-angle side.
-    std::vector<double> precipitated;
-    Gains gains;
+    /// With several shells: −d ln f/dt by the shell's own terms, in the last solve.
+    fv::Array pull;
+    Ledger ledger;
 };
 
 /// All that changes from step to step on one grid.
@@ -47,8 +55,9 @@ struct BeltState {
             visit(std::span(shell.f));
             visit(std::span(shell.last_rate));
             visit(std::span(shell.earlier_rate));
-            visit(std::span(shell.precipitated));
-            visit(std::span(shell.gains.by_route));
+            visit(std::span(shell.pull));
+            visit(std::span(shell.ledger.precipitated));
+            visit(std::span(shell.ledger.gains.by_route));
         }
     }
 };

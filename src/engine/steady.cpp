@@ -44,8 +44,8 @@ class Stack {
 
 } // namespace
 
-double find_steady_state(const Model& model, std::deque<Shell>& shells,
-                         const RadialTransport* radial, std::vector<ShellState>& states) {
+double find_steady_state(const Model& model, std::deque<Shell>& shells, RadialTransport* radial,
+                         std::vector<ShellState>& states) {
     const Stack stack(states);
     fv::Anderson anderson(stack.shape());
     fv::Array before = stack.shape().array();
@@ -57,7 +57,7 @@ double find_steady_state(const Model& model, std::deque<Shell>& shells,
         const double step_s = first_step_s * std::pow(10.0, std::min(pass, growing_passes));
         for (std::size_t parity = 0; parity < 2; ++parity) {
             if (radial != nullptr) {
-                radial->exchanges(states, exchanges);
+                radial->exchanges(pass < fitting_passes, states, exchanges);
             }
             for_shells((shells.size() + 1 - parity) / 2, [&](std::size_t half) {
                 const std::size_t n = 2 * half + parity;

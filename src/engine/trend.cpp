@@ -17,8 +17,8 @@ BELTSIM_KERNEL void measure_rate(const fv::Array& before, const fv::Array& after
     }
 }
 
-BELTSIM_KERNEL void follow_rate(const fv::Array& f, const fv::Array& rate, double span_s,
-                                fv::Array& guess) {
+BELTSIM_KERNEL void follow_rate(std::span<const double> f, std::span<const double> rate,
+                                double span_s, std::span<double> guess) {
     constexpr double most = 0.8;
     const std::size_t size = f.size();
 #pragma omp simd

@@ -2,6 +2,8 @@
 
 #include "fv/array.hpp"
 
+#include <span>
+
 /// First guesses from the recent growth rate of each cell. They use the (1, 1) Padé forms of exp
 /// and ln, which cost one division, keep the sign, and cannot run away.
 namespace beltsim::engine {
@@ -10,7 +12,8 @@ namespace beltsim::engine {
 void measure_rate(const fv::Array& before, const fv::Array& after, double span_s, fv::Array& rate);
 
 /// guess = f · exp(rate · span).
-void follow_rate(const fv::Array& f, const fv::Array& rate, double span_s, fv::Array& guess);
+void follow_rate(std::span<const double> f, std::span<const double> rate, double span_s,
+                 std::span<double> guess);
 
 /// next = base + (newer − older), where the change may at most double or cancel the base, or move
 /// f by 5% over the span.

@@ -1,0 +1,189 @@
+#include "engine/coupling.hpp"
+
+#include "engine/parallel.hpp"
+#include "engine/sdirk.hpp"
+#include "engine/stages.hpp"
+#include "engine/trend.hpp"
+
+namespace beltsim::engine {
+
+struct CoupledStep::Call {
+    const Interval& step;
+    /// What the scheme guarantees.
+    fv::Bounds bounds;
+    double floor;
+    bool finds_error;
+    std::vector<ShellState>& states;
+    std::vector<Attempt>& attempts;
+};
+
+CoupledStep::CoupledStep(const Model& model, std::deque<Shell>& shells, RadialTransport& radial)
+    : model_(model), shells_(shells), radial_(radial), excesses_(shells.size()) {
+    for (const Shell& shell : shells) {
+        const fv::Shape& shape = shell.layout().mesh.shape();
+        arrays_.push_back({shape.array(), shape.array()});
+        rates_.push_back({std::vector<double>(shape.ny)});
+    }
+}
+
+void CoupledStep::advance(const Interval& step, const Limits& limits,
+                          std::vector<ShellState>& states, std::vector<Attempt>& attempts) {
+    Call call{step,         fv::guarantee_of(model_.solver.scheme, limits.bounds),
+              limits.floor, model_.stepping.step_s == 0,
+              states,       attempts};
+    const bool is_euler = model_.stepping.method == TimeMethod::backward_euler;
+    if (step.start_s == 0) {
+        // Only for its holds.
+        const double share = is_euler ? 1 : sdirk::gamma;
+        solve_stage(call, share * step.size_s, share, arrays_of(states, &ShellState::f),
+                    [](std::size_t) {});
+    }
+    if (is_euler) {
+        advance_euler(call);
+    } else {
+        advance_sdirk(call);
+    }
+}
+
+template <class After>
+void CoupledStep::solve_stage(Call& call, double span_s, double share, const ShellArrays& from,
+                              const After& after) {
+    for (Ledger& ledger : rates_) {
+        std::ranges::fill(ledger.precipitated, 0);
+        ledger.gains = {};
+    }
+    const double middle_s = 0.5 * call.step.size_s;
+    rates_.back().gains =
+        radial_.solve({span_s, share, call.bounds, from, arrays_of(call.states, &ShellState::pull),
+                       arrays_of(arrays_, &Arrays::start)},
+                      middle_s, call.states, rates_);
+    for_shells(shells_.size(), [&](std::size_t n) {
+        [[maybe_unused]] const fv::FlushDenormals flush;
+        solve_shell(call, n, span_s, share);
+        after(n);
+    });
+}
+
+void CoupledStep::solve_shell(Call& call, std::size_t n, double span_s, double share) {
+    const fv::Array& start = arrays_[n].start;
+    fv::Array& f = arrays_[n].other;
+    fv::Array& pull = call.states[n].pull;
+    follow_pull(start, pull, span_s, f);
+    shells_[n].solve_stage(span_s, share, start, f, call.attempts[n].record, rates_[n]);
+    if (radial_.is_pinned(n)) {
+        // The outer side makes good whatever the shell's terms have done.
+        const ShellLayout& layout = shells_[n].layout();
+        const double solved = weighted_sum(layout.mass, f, nullptr);
+        lanes::copy_held(layout.mass.data(), start.data(), static_cast<int>(f.size()), f.data());
+        rates_[n].gains[Route::outer_l] +=
+            layout.electrons_per_unit * (weighted_sum(layout.mass, f, nullptr) - solved) / span_s;
+    }
+    measure_pull(start, f, span_s, pull);
+}
+
+void CoupledStep::advance_euler(Call& call) {
+    const double step_s = call.step.size_s;
+    solve_stage(call, step_s, 1, arrays_of(call.states, &ShellState::f), [&](std::size_t n) {
+        ShellState& state = call.states[n];
+        Arrays& own = arrays_[n];
+        if (call.finds_error) {
+            own.before = state.f;
+            euler_defect(own.before, state.last_rate, step_s, own.other, own.defect);
+            shells_[n].damp(own.other, own.defect);
+        }
+        measure_rate(state.f, own.other, step_s, state.last_rate);
+        std::swap(state.f, own.other);
+    });
+    book(call, step_s);
+    for (std::size_t n = 0; const double defect : relative_defects(call, step_s)) {
+        double& error = call.attempts[n++].error;
+        error = std::max(error, defect);
+    }
+}
+
+void CoupledStep::advance_sdirk(Call& call) {
+    const double step_s = call.step.size_s;
+    const double first_s = sdirk::gamma * step_s;
+    solve_stage(call, first_s, sdirk::gamma, arrays_of(call.states, &ShellState::f),
+                [&](std::size_t n) {
+                    thread_local fv::Array limited;
+                    thread_local fv::Array added;
+                    fv::Array& f = call.states[n].f;
+                    Arrays& own = arrays_[n];
+                    limited.resize(f.size());
+                    added.resize(f.size());
+                    start_within_bounds(f, own.other, call.bounds, limited, added);
+                    find_excess(shells_[n].layout(), added, f, own.start, own.other, excesses_[n]);
+                    own.start = limited;
+                    std::swap(f, own.other);
+                });
+    const double weight_s = sdirk::full_weight * step_s;
+    const double b = settle_excess(excesses_, weight_s, weight_s - first_s, rates_)
+                         ? sdirk::full_weight
+                         : start_at_one_weight(call);
+    book(call, b * step_s);
+
+    for (std::size_t n = 0; call.finds_error && n < shells_.size(); ++n) {
+        arrays_[n].before = arrays_[n].other;
+    }
+    const double second_s = (1 - b) * step_s;
+    solve_stage(call, second_s, 1, arrays_of(arrays_, &Arrays::start), [&](std::size_t n) {
+        ShellState& state = call.states[n];
+        Arrays& own = arrays_[n];
+        if (call.finds_error) {
+            sdirk_defect(own.before, state.f, own.other, own.defect);
+            shells_[n].damp(own.other, own.defect);
+        }
+        measure_rate(state.f, own.other, step_s - first_s, state.last_rate);
+        std::swap(state.f, own.other);
+    });
+    book(call, second_s);
+    for (std::size_t n = 0; const double defect : relative_defects(call, second_s)) {
+        double& error = call.attempts[n++].error;
+        error = std::max(error, sdirk::error_from_defect(defect, b));
+    }
+}
+
+double CoupledStep::start_at_one_weight(Call& call) {
+    double b = sdirk::full_weight;
+    for (std::size_t n = 0; n < shells_.size(); ++n) {
+        b = std::min(b, least_weight(shells_[n].layout().mesh, arrays_[n].other, call.states[n].f,
+                                     call.bounds, model_.solver, call.floor));
+    }
+    for (std::size_t n = 0; n < shells_.size(); ++n) {
+        start_second_stage(arrays_[n].other, call.states[n].f, b, call.bounds, arrays_[n].start);
+        call.attempts[n].fell_back = call.attempts[n].fell_back || b < sdirk::full_weight;
+    }
+    return b;
+}
+
+void CoupledStep::book(Call& call, double span_s) const {
+    for (std::size_t n = 0; n < rates_.size(); ++n) {
+        Ledger& ledger = call.states[n].ledger;
+        ledger.gains.add(span_s, rates_[n].gains);
+        for (std::size_t j = 0; j < ledger.precipitated.size(); ++j) {
+            ledger.precipitated[j] += span_s * rates_[n].precipitated[j];
+        }
+    }
+}
+
+/// Beside a side, radial and local diffusion can undo each other's work in seconds. The few cells
+/// there must not set the step of the whole belt.
+std::vector<double> CoupledStep::relative_defects(const Call& call, double span_s) {
+    if (!call.finds_error) {
+        return {};
+    }
+    radial_.damp(span_s, arrays_of(arrays_, &Arrays::defect));
+    std::vector<double> defects(shells_.size());
+    for_shells(shells_.size(), [&](std::size_t n) {
+        const fv::Mesh& mesh = shells_[n].layout().mesh;
+        const double cells =
+            double(mesh.shape().nx * mesh.shape().ny) - double(mesh.holes().size());
+        const Sizes sizes = relative_sizes(mesh, arrays_[n].defect, arrays_[n].before,
+                                           call.states[n].f, call.floor);
+        defects[n] = std::sqrt(sizes.squares / cells);
+    });
+    return defects;
+}
+
+} // namespace beltsim::engine
