@@ -88,6 +88,11 @@ void read_grid(const Node& root, Draft& draft) {
         require_distinct(l_star, model.radial->l_edges);
     }
     const Node& grid = root["grid"];
+    if (!model.radial) {
+        refuse_keys(grid, {"level_l_star"}, "a run with several shells, and l_star is one number");
+    } else if (grid.has("level_l_star")) {
+        model.radial->level_l = grid["level_l_star"].number();
+    }
     const std::vector<double> shells = shells_of(model);
     model.pitch_angle = angle_axis(grid["pitch_angle"], shells);
     model.energy = energy_axis(grid["energy"]);

@@ -80,7 +80,10 @@ Spec grid() {
                                   "Cells even in ln E, in its root, in E, or in this power of E.")},
                cells_or_edges());
     return object({required("pitch_angle", pitch_angle, "The equatorial pitch angles."),
-                   required("energy", energies, "The kinetic energies.")});
+                   required("energy", energies, "The kinetic energies."),
+                   optional("level_l_star", number(shell_range),
+                            "With several shells: where each row of cells has one energy. The "
+                            "default is the middle of l_star.")});
 }
 
 /// When, where and how strongly a process acts.

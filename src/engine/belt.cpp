@@ -22,7 +22,7 @@ constexpr double shortest_share = 1e-13;
 } // namespace
 
 Belt::Belt(Model model) : model_(std::move(model)), grid_(output_grid(model_)) {
-    lay_out(LevelRows::middle);
+    lay_out(level_of(model_, grid_));
     if (model_.initial == InitialState::steady) {
         make_steady();
     }
@@ -30,10 +30,10 @@ Belt::Belt(Model model) : model_(std::move(model)), grid_(output_grid(model_)) {
     state_.first_content = content();
 }
 
-void Belt::lay_out(LevelRows level) {
-    std::vector<ShellLayout> layouts = shell_layouts(model_, grid_, level);
+void Belt::lay_out(double level_l) {
+    std::vector<ShellLayout> layouts = shell_layouts(model_, grid_, level_l);
     RadialLines lines = model_.radial ? trace_lines(model_, layouts) : RadialLines{};
-    level_rows_ = level;
+    level_l_ = level_l;
     coupled_.reset();
     radial_.reset();
     resamplers_.clear();

@@ -18,9 +18,9 @@ class Belt {
     [[nodiscard]] BeltState& state() { return state_; }
     [[nodiscard]] const BeltState& state() const { return state_; }
 
-    [[nodiscard]] LevelRows level_rows() const { return level_rows_; }
+    [[nodiscard]] double level_l() const { return level_l_; }
     /// Builds the cells anew, and starts again from the model's given state.
-    void lay_out(LevelRows level);
+    void lay_out(double level_l);
 
     /// See Simulation::step.
     StepRecord step(double until_s);
@@ -63,7 +63,7 @@ class Belt {
 
     Model model_;
     OutputGrid grid_;
-    LevelRows level_rows_ = LevelRows::middle;
+    double level_l_ = 0;
     std::deque<Shell> shells_;
     std::optional<RadialTransport> radial_;
     std::optional<CoupledStep> coupled_;

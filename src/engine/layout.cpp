@@ -75,12 +75,10 @@ void extend_to_inner_shells(const Model& model, const std::vector<double>& shell
     grid.eta.insert(grid.eta.begin(), added.begin(), added.end());
 }
 
-SharedGrid shared_grid(const Model& model, const std::vector<double>& shells, LevelRows level) {
-    const bool is_midway = level == LevelRows::middle && shells.size() > 1;
-    SharedGrid grid{
-        {model.pitch_angle.coordinate},
-        {model.energy.exponent, model.radial.has_value()},
-        {shells.back(), is_midway ? std::sqrt(shells.front() * shells.back()) : shells.back()}};
+SharedGrid shared_grid(const Model& model, const std::vector<double>& shells, double level_l) {
+    SharedGrid grid{{model.pitch_angle.coordinate},
+                    {model.energy.exponent, model.radial.has_value()},
+                    {shells.back(), level_l}};
     grid.xi =
         mapped(model.pitch_angle.edges_deg, [&](double a) { return grid.angle.from_degrees(a); });
     grid.eta = mapped(model.energy.edges_mev, [&](double e) { return grid.energy.from_energy(e); });
@@ -271,10 +269,16 @@ OutputGrid output_grid(const Model& model) {
             {mapped(xi, [&](double value) { return angle.degrees(value); }), degrees}};
 }
 
-std::vector<ShellLayout> shell_layouts(const Model& model, const OutputGrid& grid,
-                                       LevelRows level) {
+double level_of(const Model& model, const OutputGrid& grid) {
     const OutputAxis& shells = grid.l_star;
-    const SharedGrid shared = shared_grid(model, shells.centres, level);
+    const double middle = 0.5 * (shells.edges.front() + shells.edges.back());
+    return std::clamp(model.radial ? model.radial->level_l.value_or(middle) : middle,
+                      shells.centres.front(), shells.centres.back());
+}
+
+std::vector<ShellLayout> shell_layouts(const Model& model, const OutputGrid& grid, double level_l) {
+    const OutputAxis& shells = grid.l_star;
+    const SharedGrid shared = shared_grid(model, shells.centres, level_l);
     std::vector<ShellLayout> layouts;
     layouts.reserve(shells.centres.size());
     for (std::size_t n = 0; n < shells.centres.size(); ++n) {

@@ -41,13 +41,12 @@ struct ShellLayout {
 
 [[nodiscard]] OutputGrid output_grid(const Model& model);
 
-/// Where the rows are level. Scattering in pitch angle leaks across rows that slant, and the middle
-/// of the range of ln L* makes the largest slant least.
-enum class LevelRows { middle, outermost };
+/// Radial::level_l or its default, within the shells.
+[[nodiscard]] double level_of(const Model& model, const OutputGrid& grid);
 
-/// Throws InputError if a shell has no cells.
+/// The rows have one energy each at `level_l`. Throws InputError if a shell has no cells.
 [[nodiscard]] std::vector<ShellLayout> shell_layouts(const Model& model, const OutputGrid& grid,
-                                                     LevelRows level);
+                                                     double level_l);
 
 [[nodiscard]] const Boundary& boundary_of(const Model& model, Route side);
 

@@ -87,6 +87,9 @@ struct Boundaries {
 /// first and the last edge.
 struct Radial {
     std::vector<double> l_edges;
+    /// The L* at which each row of cells has one energy. Elsewhere the rows slant, and scattering
+    /// in pitch angle leaks across them. Empty means midway between the first and the last edge.
+    std::optional<double> level_l;
     /// D_LL [1/s], of l_star, time_s and kp alone. Empty means zero.
     Field diffusion;
     /// A factor on D_LL, of the first invariant μ [MeV/G]. Empty means 1.

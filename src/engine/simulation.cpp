@@ -11,9 +11,9 @@
 namespace beltsim::engine {
 namespace {
 
-/// The first number of a saved state. The second is its LevelRows, and BeltState::for_numbers gives
-/// the rest. Format 1 has no second number, rows that are level on the outermost shell, and a rate
-/// in the place of each pull.
+/// The first number of a saved state. Belt::level_l of each grid follows, and
+/// BeltState::for_numbers gives the rest. Format 1 has no levels, which are the outermost shell,
+/// and a rate in the place of each pull.
 constexpr double state_format = 2;
 
 } // namespace
@@ -103,7 +103,8 @@ double Simulation::set_cell_psd(std::span<const double> psd) {
 }
 
 std::vector<double> Simulation::save() const {
-    std::vector<double> state{state_format, static_cast<double>(parts_->belt.level_rows())};
+    std::vector<double> state{state_format};
+    parts_->for_belts([&](const Belt& belt) { state.push_back(belt.level_l()); });
     parts_->for_numbers(
         [&](auto numbers) { state.insert(state.end(), numbers.begin(), numbers.end()); });
     return state;
@@ -111,17 +112,20 @@ std::vector<double> Simulation::save() const {
 
 void Simulation::restore(std::span<const double> state) {
     const bool is_first_format = !state.empty() && state.front() == 1;
-    if (!is_first_format && (state.size() < 2 || state.front() != state_format)) {
+    if (!is_first_format && (state.size() < 3 || state.front() != state_format)) {
         throw InputError("the saved state has a format that this release does not know");
     }
-    const LevelRows level =
-        is_first_format || state[1] != 0 ? LevelRows::outermost : LevelRows::middle;
+    std::size_t head = 1;
     parts_->for_belts([&](Belt& belt) {
-        if (belt.model().radial && belt.level_rows() != level) {
-            belt.lay_out(level);
+        const std::vector<double>& shells = belt.grid().l_star.centres;
+        const double level_l = is_first_format ? shells.back() : state[head++];
+        if (!(level_l >= shells.front() && level_l <= shells.back())) {
+            throw InputError("the saved state is that of other shells");
+        }
+        if (level_l != belt.level_l()) {
+            belt.lay_out(level_l);
         }
     });
-    const std::size_t head = is_first_format ? 1 : 2;
     std::size_t size = head;
     parts_->for_numbers([&](auto numbers) { size += numbers.size(); });
     if (size != state.size()) {

@@ -11,9 +11,8 @@ struct Factors {
 };
 
 BELTSIM_KERNEL void find_factors(const double* f, const double* unknown, const double* closeness,
-                                 FaceSteps steps, double* forward, double* backward, int begin,
-                                 int end) {
-    bernoulli_factors(f, unknown, closeness, steps, forward, backward, begin, end);
+                                 int step, double* forward, double* backward, int begin, int end) {
+    bernoulli_factors(f, unknown, closeness, step, forward, backward, begin, end);
 }
 
 BELTSIM_KERNEL void apply_factors(const FaceFluxes& plain, const Factors& own, const Factors& side,
@@ -35,20 +34,15 @@ ExponentialFit::ExponentialFit(const Mesh& mesh)
 void ExponentialFit::apply(const Fluxes& plain, std::span<const double> profile, Fluxes& fitted) {
     const Shape& shape = mesh_.shape();
     const int stride = shape.stride();
-    const auto factors = [&](Axis& axis, FaceSteps steps, int begin, int end) {
-        find_factors(profile.data(), mesh_.unknown().data(), axis.closeness.data(), steps,
+    const auto factors = [&](Axis& axis, int step, int begin, int end) {
+        find_factors(profile.data(), mesh_.unknown().data(), axis.closeness.data(), step,
                      axis.forward.data(), axis.backward.data(), begin, end);
     };
-    for_rows(shape, shape.ny + 1, [&](int row) {
-        const int begin = shape.index(0, row - 1);
-        const int end = begin + shape.nx;
-        FaceSteps upwards(stride);
-        upwards.back = row > 0 ? stride : 0;
-        upwards.ahead = row < shape.ny ? stride : 0;
-        if (row > 0) {
-            factors(x_, 1, begin - 1, end);
+    for_cell_rows(shape, [&](int j, int begin, int end) {
+        factors(x_, 1, begin, end - 1);
+        if (j + 1 < shape.ny) {
+            factors(y_, stride, begin, end);
         }
-        factors(y_, upwards, begin, end);
     });
     const Factors x{x_.forward, x_.backward};
     const Factors y{y_.forward, y_.backward};

@@ -9,7 +9,7 @@ namespace beltsim::fv {
 /// that error grows along a steep tail.
 ///
 /// The factors are positive, so every bound of a scheme still holds. They are 1 where the profile
-/// is straight or has an extremum.
+/// is straight or has an extremum, and at the boundaries.
 class ExponentialFit {
   public:
     explicit ExponentialFit(const Mesh& mesh);

@@ -27,48 +27,29 @@ template <class Real> struct FaceWeights {
     Real opposed;
 };
 
-/// From a face's first node to its second, and from the face to the ones before and after it.
-struct FaceSteps {
-    // NOLINTNEXTLINE(google-explicit-constructor): most faces have both neighbours
-    FaceSteps(std::ptrdiff_t all) : across(all), back(all), ahead(all) {}
-
-    std::ptrdiff_t across;
-    /// Zero at the end of an array.
-    std::ptrdiff_t back;
-    std::ptrdiff_t ahead;
-};
-
 /// Sets B(δ) and B(−δ) of the faces from each k to k + step, with B(δ) = δ/(exp δ − 1).
 ///
 /// An exponential has the same ratio between its values as between its slopes, while a straight
-/// line has equal slopes. Of the two ratios, the one nearer to 1 is fitted. A boundary face
-/// compares its own slope with the next one inside.
+/// line has equal slopes. Of the two ratios, the one nearer to 1 is fitted.
 template <class Real>
 [[gnu::always_inline]] inline void
-bernoulli_factors(const Real* f, const Real* unknown, const Real* closeness, FaceSteps steps,
+bernoulli_factors(const Real* f, const Real* unknown, const Real* closeness, std::ptrdiff_t step,
                   Real* forward, Real* backward, int begin, int end) {
     // Steeper profiles are not resolved, and fitting them in full would stop a front.
     constexpr Real steepest = 20;
     constexpr Real tiny = negligible<Real>;
     constexpr Real one = 1;
-    const std::ptrdiff_t step = steps.across, back = steps.back, ahead = steps.ahead;
 #pragma omp simd
     for (std::ptrdiff_t k = begin; k < end; ++k) {
-        const std::ptrdiff_t l = k + step;
-        const Real own = (f[l] - f[k]) * closeness[k];
-        const Real before = (f[k] - f[k - back]) * closeness[k - back];
-        const Real after = (f[l + ahead] - f[l]) * closeness[l];
-        const Real first = unknown[k] != 0 ? before : own;
-        const Real last = unknown[l] != 0 ? after : own;
-        const Real of_values = (f[l] + tiny) / (f[k] + tiny);
-        const Real ratio = last / (first + std::copysign(tiny, first));
-        const Real positive = ratio > 0 ? ratio : one;
-        const Real root = std::sqrt(positive);
-        const Real of_slopes = unknown[k] * unknown[l] != 0 ? root : positive;
+        const Real before = (f[k] - f[k - step]) * closeness[k - step];
+        const Real after = (f[k + 2 * step] - f[k + step]) * closeness[k + step];
+        const Real of_values = (f[k + step] + tiny) / (f[k] + tiny);
+        const Real squared = after / (before + std::copysign(tiny, before));
+        const Real of_slopes = std::sqrt(squared > 0 ? squared : one);
         const Real rising = lesser(steepest, lesser(of_values, of_slopes));
         const Real falling = greater(1 / steepest, greater(of_values, of_slopes));
         const Real fitted = greater(one, rising) * lesser(one, falling);
-        const Real q = (unknown[k] + unknown[l]) * closeness[k] != 0 ? fitted : one;
+        const Real q = unknown[k] * unknown[k + step] != 0 ? fitted : one;
         // ln(q)/(q − 1), by a rational function that is exact to sixth order in ln q.
         const Real b = (11 + q * (38 + 11 * q)) / (3 + q * (27 + q * (27 + 3 * q)));
         forward[k] = b;

@@ -18,6 +18,7 @@ struct Errors {
 
 Errors inner_shell_errors(Model model, const Formula& exact, double end_s) {
     model.radial = even_shells(1.5, 8.5, 2);
+    model.radial->level_l = 8.5;
     model.initial_psd = {exact};
     const Boundary side = fixed_at({exact, true});
     model.boundaries = {side, {}, side, side};
