@@ -24,18 +24,12 @@ Continuation::Continuation(const Problem& problem, std::span<const double> f, Go
 }
 
 bool Continuation::search(int& iterations, int limit) {
-    while (iterations < limit) {
-        const End end = follow_path(iterations, std::min(limit, iterations + int(patience_)));
-        patience_ *= end == End::too_long ? 1.3 : 1;
-        smoothing_.cross_share = 1 - std::pow(draw(), 2);
-        // Bold steps jump over small folds, and careful ones keep to a sharp bend.
-        slack_ =
-            usual_slack * std::pow(3, end == End::too_long ? 2.5 * draw() - 0.5 : -2.5 * draw());
-        if (end == End::solved) {
-            return true;
-        }
-    }
-    return false;
+    const End end = follow_path(iterations, std::min(limit, iterations + int(patience_)));
+    patience_ *= end == End::too_long ? 1.3 : 1;
+    smoothing_.cross_share = 1 - std::pow(draw(), 2);
+    // Bold steps jump over small folds, and careful ones keep to a sharp bend.
+    slack_ = usual_slack * std::pow(3, end == End::too_long ? 2.5 * draw() - 0.5 : -2.5 * draw());
+    return end == End::solved;
 }
 
 Continuation::End Continuation::follow_path(int& iterations, int limit) {

@@ -7,10 +7,11 @@
 
 namespace beltsim::fv {
 
-/// The last resort for (R-)NLMPFA. Where the tensor is nearly of rank one and the step long, the
-/// equations fold: Newton's method circles between the branches, and Picard's crawls. This follows
-/// the solutions of the Smoothing from a linear scheme down to ε = 0, by their arc length, so that
-/// it passes each fold. The sign of the Jacobian's determinant says which way ε runs.
+/// For (R-)NLMPFA where the accelerated iteration is stuck. Where the tensor is nearly of rank one
+/// and the step long, the equations fold: Newton's method circles between the branches, and
+/// Picard's crawls. This follows the solutions of the Smoothing from a linear scheme down to ε = 0,
+/// by their arc length, so that it passes each fold. The sign of the Jacobian's determinant says
+/// which way ε runs.
 ///
 /// A path that is lost or too long is dropped for that of another share of the cross term.
 class Continuation {
@@ -27,10 +28,12 @@ class Continuation {
     Continuation(const Problem& problem, std::span<const double> f, Goal goal,
                  DirectSolver& direct);
 
-    /// Follows paths until one ends in a solution, or until `iterations`, to which it adds its
-    /// factorisations, reaches `limit`.
+    /// Follows the next path, and returns whether it ends in a solution. It adds its factorisations
+    /// to `iterations`, up to `limit`.
     [[nodiscard]] bool search(int& iterations, int limit);
 
+    /// Where the last path was left.
+    [[nodiscard]] const Array& last_point() const { return f_; }
     /// After a search that succeeded. It is not bounded to the last bit.
     [[nodiscard]] const Array& solution() const { return trial_; }
     /// The largest relative change of a cell in the last step of Newton's method at ε = 0.

@@ -53,6 +53,12 @@ BELTSIM_KERNEL double largest_magnitude(std::span<const double> values) {
     return largest;
 }
 
+double largest_relative_change(std::span<const double> before, std::span<const double> after,
+                               double floor) {
+    return largest_changes(before.data(), after.data(), floor, 0,
+                           static_cast<int>(before.size()))[0];
+}
+
 StoppingRule::StoppingRule(const Shape& shape, const SolverSettings& settings)
     : settings_(settings), row_results_(shape.ny) {}
 

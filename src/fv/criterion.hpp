@@ -6,6 +6,14 @@ namespace beltsim::fv {
 
 [[nodiscard]] double largest_magnitude(std::span<const double> values);
 
+/// The largest change of a node relative to its own value and the floor.
+[[nodiscard]] double largest_relative_change(std::span<const double> before,
+                                             std::span<const double> after, double floor);
+
+/// The monotone solve that follows convergence may move a cell by so many tolerances. More shows
+/// that the corrections were small for another reason, such as a singular coarse grid.
+inline constexpr double most_last_change = 10;
+
 /// Measures how far an iteration is from convergence.
 class StoppingRule {
   public:

@@ -25,8 +25,8 @@ struct SolverSettings {
     Criterion criterion = Criterion::cell;
     /// Zero selects the criterion's default: see tolerance_of.
     double tolerance = 0;
-    /// Above 100 it also lets an accelerated (R-)NLMPFA that is stuck turn to a Continuation, which
-    /// may add ten times as many.
+    /// Above 100 it also lets an accelerated (R-)NLMPFA that is stuck turn to slower methods,
+    /// which may add ten times as many, or thirty on a small grid.
     int max_iterations = 300;
     /// False gives the paper's plain Picard iteration.
     bool accelerate = true;

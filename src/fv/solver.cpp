@@ -1,6 +1,7 @@
 #include "fv/solver.hpp"
 
 #include "fv/continuation.hpp"
+#include "fv/pseudo_time.hpp"
 #include "fv/rows.hpp"
 #include "fv/safeguard.hpp"
 
@@ -14,11 +15,14 @@ namespace {
 constexpr double unbounded = std::numeric_limits<double>::infinity();
 /// A factorisation of more cells takes gigabytes, so it is no fallback for multigrid.
 constexpr int most_nodes_for_fallback = 300000;
-/// The continuation takes over from an iteration that has lasted this long, or has come to the
-/// direct solver. A limit on the iterations that is no higher than this rules it out.
+/// The rescue takes over from an iteration that has lasted this long, or has come to the direct
+/// solver. A limit on the iterations that is no higher than this rules it out.
 constexpr int long_iteration = 100;
-/// It may add this many times that limit.
-constexpr int continuation_allowance = 10;
+/// The most steps in pseudo-time after a path of the continuation.
+constexpr int longest_march = 200;
+
+/// The rescue may add this many times the limit on the iterations. Small factorisations are cheap.
+int rescue_allowance(const Shape& shape) { return shape.size() <= 2000 ? 30 : 10; }
 
 /// image = f + correction, but no less than a share of f where the solution cannot be negative.
 BELTSIM_KERNEL void apply_correction(const double* f, const double* correction, bool positive,
@@ -128,8 +132,8 @@ void Solver::iterate_plainly(Call& call) {
 void Solver::iterate_accelerated(Call& call) {
     const Shape& shape = mesh_.shape();
     const bool can_factor = !multigrid_ || shape.size() <= most_nodes_for_fallback;
-    const bool can_continue = can_factor && settings_.scheme != Scheme::nltpfa &&
-                              settings_.max_iterations > long_iteration;
+    const bool can_rescue = can_factor && settings_.scheme != Scheme::nltpfa &&
+                            settings_.max_iterations > long_iteration;
     const bool positive = call.bounds.lower >= 0;
     Safeguard safeguard(settings_.scheme, multigrid_.has_value(), can_factor);
     anderson_->restart();
@@ -137,12 +141,11 @@ void Solver::iterate_accelerated(Call& call) {
     // The last iteration allowed is kept for a whole monotone solve.
     while (call.outcome.iterations + (can_factor ? 1 : 0) < settings_.max_iterations) {
         const bool is_stuck = safeguard.is_exhausted() || call.outcome.iterations >= long_iteration;
-        if (is_stuck && can_continue) {
-            if (!follow_continuation(call)) {
-                break;
+        if (is_stuck && can_rescue) {
+            if (rescue(call)) {
+                return;
             }
-            sweep_monotone(call);
-            return;
+            break;
         }
         if (safeguard.wants_new_matrix()) {
             assemble(call.problem, safeguard.linearisation(), call.f, system_);
@@ -161,8 +164,12 @@ void Solver::iterate_accelerated(Call& call) {
         if (call.outcome.converged) {
             std::ranges::copy(image_, call.f.begin());
             if (multigrid_) {
-                sweep_monotone(call);
-                return;
+                if (accept_sweep(call)) {
+                    return;
+                }
+                safeguard.observe(unbounded);
+                anderson_->restart();
+                continue;
             }
             solve_monotone(call);
             if (call.outcome.converged || call.outcome.iterations == settings_.max_iterations) {
@@ -184,18 +191,45 @@ void Solver::iterate_accelerated(Call& call) {
     }
 }
 
-bool Solver::follow_continuation(Call& call) {
+bool Solver::rescue(Call& call) {
     int& iterations = call.outcome.iterations;
+    const int limit = iterations + rescue_allowance(mesh_.shape()) * settings_.max_iterations;
     [[maybe_unused]] const FlushDenormals flush;
+    const auto solves = [&](auto& method, int until) {
+        if (!method.search(iterations, std::min(until, limit))) {
+            return false;
+        }
+        std::ranges::copy(method.solution(), call.f.begin());
+        call.outcome = {iterations, method.last_change(), true};
+        return accept_sweep(call);
+    };
     Continuation continuation(call.problem, call.f, {call.scale, call.tolerance, call.floor},
                               direct());
-    if (!continuation.search(iterations,
-                             iterations + continuation_allowance * settings_.max_iterations)) {
-        return false;
+    while (iterations < limit) {
+        if (solves(continuation, limit)) {
+            return true;
+        }
+        Array start = continuation.last_point();
+        clean_guess(mesh_.unknown().data(), call.bounds, start);
+        PseudoTime march(call.problem, start, {call.bounds, call.tolerance, call.floor}, rule_,
+                         direct());
+        if (solves(march, iterations + longest_march)) {
+            return true;
+        }
     }
-    std::ranges::copy(continuation.solution(), call.f.begin());
-    call.outcome = {iterations, continuation.last_change(), true};
-    return true;
+    return false;
+}
+
+bool Solver::accept_sweep(Call& call) {
+    std::ranges::copy(call.f, image_.begin());
+    sweep_monotone(call);
+    if (call.outcome.converged && settings_.criterion == Criterion::cell) {
+        const double moved = largest_relative_change(image_, call.f, call.floor);
+        if (!(moved < most_last_change * call.tolerance)) {
+            call.outcome = {call.outcome.iterations, moved, false};
+        }
+    }
+    return call.outcome.converged;
 }
 
 bool Solver::find_correction(bool new_matrix, bool directly) {

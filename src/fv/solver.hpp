@@ -42,10 +42,13 @@ class Solver {
 
     void iterate_plainly(Call& call);
     void iterate_accelerated(Call& call);
-    /// Returns true, and sets f, if it finds a solution.
-    [[nodiscard]] bool follow_continuation(Call& call);
+    /// Tries paths of the Continuation, and a march in PseudoTime from the end of each. Returns
+    /// true if it has left an accepted solution in f.
+    [[nodiscard]] bool rescue(Call& call);
     void solve_monotone(Call& call);
     void sweep_monotone(Call& call);
+    /// Sweeps a converged f, which stays converged unless that moves it far.
+    [[nodiscard]] bool accept_sweep(Call& call);
     [[nodiscard]] bool find_correction(bool new_matrix, bool directly);
     [[nodiscard]] Linearisation monotone_form(Call& call);
     [[nodiscard]] DirectSolver& direct();

@@ -38,12 +38,12 @@ def main():
     unconverged, unbounded, long_ones, most, total, imbalance = np.transpose(rows)
     print(
         f"{arguments.count} problems: {total.sum() / arguments.count:.1f} linear solves each, "
-        f"{long_ones.sum():.0f} with more than 300, and at most {most.max():.0f}. A closed box's "
-        f"particles change by at most {imbalance.max():.2g} tolerances."
+        f"{long_ones.sum():.0f} with more than 300, and at most {most.max():.0f}."
     )
     targets = Targets()
     targets.at_most("problems that did not converge", unconverged.sum(), 0)
     targets.at_most("problems that left their bounds", unbounded.sum(), 0)
+    targets.at_most("tolerances by which a closed box changes its particles", imbalance.max(), 10)
     return targets.status
 
 

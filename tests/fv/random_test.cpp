@@ -58,6 +58,25 @@ TEST_CASE("problems whose equations fold converge by continuation") {
     CHECK(verdict.imbalance < 1);
 }
 
+TEST_CASE("problems on which the continuation loses its paths converge in pseudo-time") {
+    const unsigned seed = GENERATE(16463, 33802, 61695, 74290);
+    const Verdict verdict = solve_seed(seed);
+    CAPTURE(seed);
+    CHECK(verdict.outcome.converged);
+    CHECK(verdict.outcome.iterations < 1000);
+    CHECK(verdict.is_bounded);
+    CHECK(verdict.imbalance < 10);
+}
+
+TEST_CASE("small corrections do not pass for convergence where the monotone solve moves far") {
+    // Closed boxes that are two cells wide, on which multigrid can stand still.
+    const unsigned seed = GENERATE(21702, 28602, 31311, 62431, 73550, 74559, 83279, 88071, 93243);
+    const Verdict verdict = solve_seed(seed);
+    CAPTURE(seed);
+    CHECK(verdict.outcome.converged);
+    CHECK(verdict.imbalance < 10);
+}
+
 // tests/benchmarks/random_problems.py sets the range of seeds, and reads the line that this prints.
 TEST_CASE("every random problem converges within its bounds", "[random]") {
     const unsigned first = setting("BELTSIM_FIRST_SEED", 1000);
@@ -73,6 +92,7 @@ TEST_CASE("every random problem converges within its bounds", "[random]") {
         CAPTURE(seed, verdict.outcome.iterations);
         CHECK(verdict.outcome.converged);
         CHECK(verdict.is_bounded);
+        CHECK(verdict.imbalance < most_last_change);
         unconverged += verdict.outcome.converged ? 0 : 1;
         unbounded += verdict.is_bounded ? 0 : 1;
         long_ones += verdict.outcome.iterations > SolverSettings{}.max_iterations ? 1 : 0;

@@ -173,13 +173,15 @@ Outcome Solver::solve(const SolverSettings& settings, std::span<const double> we
     narrow(weight, unit_, weight_.data());
     narrow(target, f_unit_, target_.data());
     narrow(f, f_unit_, f_.data());
-    const Outcome outcome =
-        iterate(settings, static_cast<float>(settings.floor * (bounds.upper + 1e-280) / f_unit_));
+    const double floor = settings.floor * (bounds.upper + 1e-280);
+    Outcome outcome = iterate(settings, static_cast<float>(floor / f_unit_));
     if (outcome.converged) {
         linearise(shape_, x_, y_, f_.data(), Terms::monotone, 0, faces_);
         widen(mesh, f_.data(), f_unit_, bounds, f.data(), held_.data());
         solve_cells(mesh, faces_, weight.data(), unit_, target.data(), bounds, held_.data(),
                     f.data());
+        outcome.converged =
+            largest_relative_change(held_, f, floor) < most_last_change * tolerance_of(settings);
     } else if (outcome.residual < 0.1) {
         widen(mesh, f_.data(), f_unit_, bounds, f.data(), f.data());
     }
