@@ -33,8 +33,11 @@ void Draft::add_notes(const std::vector<std::string>& notes) {
 
 void Draft::add_jumps(const std::vector<double>& times_s) {
     auto& jumps = run.model.drivers.jumps_s;
-    jumps.insert(jumps.end(), times_s.begin(), times_s.end());
-    std::sort(jumps.begin(), jumps.end());
+    const auto added = jumps.insert(jumps.end(), times_s.begin(), times_s.end());
+    if (!std::is_sorted(added, jumps.end())) {
+        std::sort(added, jumps.end());
+    }
+    std::inplace_merge(jumps.begin(), added, jumps.end());
     jumps.erase(std::unique(jumps.begin(), jumps.end()), jumps.end());
 }
 

@@ -21,7 +21,7 @@ struct Draft {
     /// Set where the plasmapause takes a share of a shell: how far it moves around the Earth.
     std::optional<double> plasmapause_spread;
     /// The measured indices by their names in formulas, in seconds since the start.
-    std::map<std::string, std::vector<drivers::KpInterval>> indices;
+    std::map<std::string, std::vector<drivers::IndexInterval>> indices;
     drivers::SeriesOptions index_options;
     /// Whether `indices.gaps` is given, which then comes before an estimate.
     bool has_index_rule = false;

@@ -14,10 +14,10 @@
 namespace beltsim::config {
 namespace {
 
-using KpIntervals = std::vector<drivers::KpInterval>;
+using IndexIntervals = std::vector<drivers::IndexInterval>;
 
 /// The rows of the forecast's own files, and then those that the run's files mark as predicted.
-KpIntervals predicted_kp(const Node& forecast, drivers::KpRecord own, Draft& draft) {
+IndexIntervals predicted_kp(const Node& forecast, drivers::KpRecord own, Draft& draft) {
     std::vector<drivers::KpRecord> records;
     for (const Node& file :
          forecast.has("kp_file") ? items_of(forecast["kp_file"]) : std::span<const Node>()) {
@@ -40,10 +40,11 @@ drivers::KpRecord kp_of_forecast(const Node& forecast, const drivers::KpRecord& 
     const double issued_s = origin_s + draft.measured_until_s;
     const double end_s = origin_s + run.window.duration_s;
     const bool is_held = forecast["drivers"].is("held");
-    const KpIntervals predicted = is_held ? KpIntervals() : predicted_kp(forecast, record, draft);
+    const IndexIntervals predicted =
+        is_held ? IndexIntervals() : predicted_kp(forecast, record, draft);
 
     double observed_s = -HUGE_VAL;
-    for (const drivers::KpInterval& each : record.intervals) {
+    for (const drivers::IndexInterval& each : record.intervals) {
         if (!each.predicted && each.end_s <= issued_s + drivers::same_time_s) {
             observed_s = each.end_s;
         }
@@ -53,7 +54,7 @@ drivers::KpRecord kp_of_forecast(const Node& forecast, const drivers::KpRecord& 
     }
     run.forecast.value().newest_s["kp"] = observed_s - origin_s;
     double covered_s = 0;
-    for (const drivers::KpInterval& each : predicted) {
+    for (const drivers::IndexInterval& each : predicted) {
         covered_s +=
             std::max(std::min(each.end_s, end_s) - std::max(each.start_s, observed_s), 0.0);
         run.forecast.value().newest_s["kp_forecast"] = each.end_s - origin_s;
@@ -80,24 +81,24 @@ json::Spec forecast_spec() {
          optional("kp_file", any_of({path(), list(path(), 1, 100)}), "The forecast of Kp.")});
 }
 
-drivers::KpRecord kp_as_issued(drivers::KpRecord record, const KpIntervals& forecast,
+drivers::KpRecord kp_as_issued(drivers::KpRecord record, const IndexIntervals& forecast,
                                double issued_s, double end_s) {
-    KpIntervals& rows = record.intervals;
-    std::erase_if(rows, [&](const drivers::KpInterval& each) {
+    IndexIntervals& rows = record.intervals;
+    std::erase_if(rows, [&](const drivers::IndexInterval& each) {
         return each.predicted || each.end_s > issued_s + drivers::same_time_s;
     });
     if (rows.empty()) {
         return record;
     }
     const auto hold_until = [&](double time_s) {
-        if (const drivers::KpInterval last = rows.back(); time_s > last.end_s) {
-            rows.push_back({last.end_s, time_s, last.kp});
+        if (const drivers::IndexInterval last = rows.back(); time_s > last.end_s) {
+            rows.push_back({last.end_s, time_s, last.value});
         }
     };
-    for (const drivers::KpInterval& each : forecast) {
+    for (const drivers::IndexInterval& each : forecast) {
         if (each.end_s > rows.back().end_s) {
             hold_until(each.start_s);
-            rows.push_back({rows.back().end_s, each.end_s, each.kp});
+            rows.push_back({rows.back().end_s, each.end_s, each.value});
         }
     }
     hold_until(end_s);
@@ -107,7 +108,7 @@ drivers::KpRecord kp_as_issued(drivers::KpRecord record, const KpIntervals& fore
 void forget_indices_after(double time_s, Draft& draft) {
     for (auto& [name, intervals] : draft.indices) {
         if (name != "kp") {
-            std::erase_if(intervals, [&](const drivers::KpInterval& each) {
+            std::erase_if(intervals, [&](const drivers::IndexInterval& each) {
                 return each.end_s > time_s + drivers::same_time_s;
             });
         }

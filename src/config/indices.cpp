@@ -1,6 +1,7 @@
 #include "drivers/indices.hpp"
 
 #include "config/draft.hpp"
+#include "config/side_by_side.hpp"
 #include "drivers/gaps.hpp"
 
 #include <fmt/core.h>
@@ -37,7 +38,7 @@ std::vector<double> on_pieces(const std::string& name, const Draft& draft) {
             next = std::find_if(next, found->second.end(),
                                 [&](const auto& interval) { return interval.end_s > time_s; });
             if (next != found->second.end() && next->start_s <= time_s) {
-                values[piece] = next->kp;
+                values[piece] = next->value;
             }
         }
     }
@@ -128,29 +129,31 @@ void fill_by_estimate(std::vector<double>& values, const IndexFacts& facts,
 } // namespace
 
 std::optional<drivers::KpRecord> read_index_files(const Node& root, Draft& draft) {
-    if (!root.has("indices") || !root["indices"].has("file")) {
+    if (!root.has("indices")) {
         return std::nullopt;
     }
     const Node& node = root["indices"];
     const drivers::KpOptions options = kp_options(node);
     draft.index_options = options;
     draft.has_index_rule = node.has("gaps");
+    const std::span<const Node> files = items_of(node["file"]);
+    std::vector<drivers::Indices> all(files.size());
+    side_by_side(files.size(), [&](std::size_t n) {
+        all[n] = placed(files[n].place(),
+                        [&] { return drivers::read_indices(files[n].path(), options); });
+    });
     std::map<std::string, std::vector<drivers::KpRecord>> records;
-    for (const Node& file : items_of(node["file"])) {
-        const drivers::Indices indices =
-            placed(file.place(), [&] { return drivers::read_indices(file.path(), options); });
+    for (std::size_t n = 0; n < files.size(); ++n) {
         if (!draft.run.window.start_utc_s) {
-            file.fail(file.text() + " has dates, so the run needs time.start.");
+            files[n].fail(files[n].text() + " has dates, so the run needs time.start.");
         }
-        draft.add_input(file.path());
-        draft.add_notes(indices.notes);
-        for (const auto& [name, intervals] : indices.values) {
-            drivers::KpRecord& record = records[name].emplace_back(
-                name == "kp" ? indices.kp() : drivers::KpRecord{.name = indices.name});
-            for (std::size_t i = 0; name != "kp" && i < intervals.size(); ++i) {
-                const drivers::IndexInterval& each = intervals[i];
-                record.intervals.push_back({each.start_s, each.end_s, each.value, each.predicted});
-            }
+        draft.add_input(files[n].path());
+        draft.add_notes(all[n].notes);
+        for (auto& [name, intervals] : all[n].values) {
+            records[name].push_back(
+                name == "kp"
+                    ? all[n].kp()
+                    : drivers::KpRecord{.name = all[n].name, .intervals = std::move(intervals)});
         }
     }
     for (const auto& [name, each] : records) {
@@ -163,11 +166,12 @@ std::optional<drivers::KpRecord> read_index_files(const Node& root, Draft& draft
 
 void Draft::keep_index(const std::string& name, const drivers::KpRecord& record, bool predicted) {
     const double origin_s = record.dated ? run.window.start_utc_s.value_or(0) : 0;
-    std::vector<drivers::KpInterval>& kept = indices[name];
-    for (const drivers::KpInterval& each : record.intervals) {
+    std::vector<drivers::IndexInterval>& kept = indices[name];
+    kept.reserve(kept.size() + record.intervals.size());
+    for (const drivers::IndexInterval& each : record.intervals) {
         if ((predicted || !each.predicted) && each.end_s - origin_s > -lead_in_s &&
             each.start_s - origin_s < run.window.duration_s + 3600) {
-            kept.push_back({each.start_s - origin_s, each.end_s - origin_s, each.kp});
+            kept.push_back({each.start_s - origin_s, each.end_s - origin_s, each.value});
         }
     }
 }

@@ -65,6 +65,7 @@ drivers::KpRecord merged_record(const std::vector<drivers::KpRecord>& records) {
         all.name += " + " + records[i].name;
     }
     // Files that follow each other, as OMNI2's years do, need no sorting out.
+    all.intervals.reserve(records.size() * records.back().intervals.size());
     for (std::size_t i = 1; i < records.size(); ++i) {
         all.intervals.insert(all.intervals.end(), records[i].intervals.begin(),
                              records[i].intervals.end());
@@ -74,14 +75,14 @@ drivers::KpRecord merged_record(const std::vector<drivers::KpRecord>& records) {
         }) == all.intervals.end()) {
         return all;
     }
-    std::map<double, drivers::KpInterval> by_end;
+    std::map<double, drivers::IndexInterval> by_end;
     for (const bool predicted : {false, true}) {
         for (const drivers::KpRecord& record : records) {
-            for (drivers::KpInterval rest : record.intervals) {
+            for (drivers::IndexInterval rest : record.intervals) {
                 while (rest.predicted == predicted && rest.start_s < rest.end_s) {
                     const auto next = by_end.upper_bound(rest.start_s);
                     const bool overlaps = next != by_end.end() && next->second.start_s < rest.end_s;
-                    drivers::KpInterval free = rest;
+                    drivers::IndexInterval free = rest;
                     free.end_s = overlaps ? next->second.start_s : rest.end_s;
                     if (free.end_s > free.start_s) {
                         by_end[free.end_s] = free;

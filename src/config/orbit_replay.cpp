@@ -64,11 +64,11 @@ Draft OrbitReplay::drivers_from(double issued_s, int days, bool indices_known) c
     draft.index_options = whole_.index_options;
     draft.has_index_rule = whole_.has_index_rule;
     for (const auto& [name, intervals] : whole_.indices) {
-        std::vector<drivers::KpInterval>& kept = draft.indices[name];
+        std::vector<drivers::IndexInterval>& kept = draft.indices[name];
         for (auto each = std::ranges::upper_bound(intervals, issued_s - lead_in_s, {},
-                                                  &drivers::KpInterval::end_s);
+                                                  &drivers::IndexInterval::end_s);
              each != intervals.end() && each->start_s < issued_s + window.duration_s; ++each) {
-            kept.push_back({each->start_s - issued_s, each->end_s - issued_s, each->kp});
+            kept.push_back({each->start_s - issued_s, each->end_s - issued_s, each->value});
         }
     }
     drivers::KpRecord kp{.name = "Kp", .dated = false, .intervals = draft.indices["kp"]};

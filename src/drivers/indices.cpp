@@ -67,8 +67,11 @@ void add_index(const text::File& file, const IndexRows& rows, const std::vector<
                const IndexColumn& column, Indices& result) {
     std::vector<std::size_t> order(values.size());
     std::ranges::generate(order, [row = std::size_t{0}]() mutable { return row++; });
-    std::ranges::stable_sort(order, {}, [&](std::size_t row) { return rows.starts_s[row]; });
+    if (!std::ranges::is_sorted(rows.starts_s)) {
+        std::ranges::stable_sort(order, {}, [&](std::size_t row) { return rows.starts_s[row]; });
+    }
     std::vector<IndexInterval> intervals;
+    intervals.reserve(order.size());
     for (const std::size_t row : order) {
         const IndexInterval next{rows.starts_s[row], rows.starts_s[row] + rows.length_s,
                                  values[row], rows.predicted[row]};
@@ -100,12 +103,11 @@ void add_index(const text::File& file, const IndexRows& rows, const std::vector<
     }
 }
 
-void add_kp(const KpRecord& record, Indices& result) {
+void add_kp(KpRecord record, Indices& result) {
     result.kp_index = record.index;
     result.notes.insert(result.notes.end(), record.notes.begin(), record.notes.end());
-    for (const KpInterval& interval : record.intervals) {
-        result.values["kp"].push_back(
-            {interval.start_s, interval.end_s, interval.kp, interval.predicted});
+    if (!record.intervals.empty()) {
+        result.values["kp"] = std::move(record.intervals);
     }
 }
 
@@ -223,10 +225,7 @@ bool has_other_indices(const text::File& file) {
 KpRecord Indices::kp() const {
     KpRecord record{name, format, kp_index};
     if (const auto found = values.find("kp"); found != values.end()) {
-        for (const IndexInterval& interval : found->second) {
-            record.intervals.push_back(
-                {interval.start_s, interval.end_s, interval.value, interval.predicted});
-        }
+        record.intervals = found->second;
     }
     return record;
 }
@@ -240,9 +239,9 @@ Indices read_indices(const text::File& file, const KpOptions& options) {
             {result.format == "csv" ? file : omniweb_as_csv(file), {time_or_year_names()}}, options,
             result);
     } else {
-        const KpRecord record = read_kp(file, options);
+        KpRecord record = read_kp(file, options);
         result.format = record.format;
-        add_kp(record, result);
+        add_kp(std::move(record), result);
     }
     if (result.values.empty()) {
         file.fail(0, "has no value of kp, dst, ae, p_dyn, bz (in GSM) or v_sw.");

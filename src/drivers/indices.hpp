@@ -12,14 +12,6 @@ namespace beltsim::drivers {
 inline constexpr std::array<std::string_view, 6> index_keys{"kp",    "dst", "ae",
                                                             "p_dyn", "bz",  "v_sw"};
 
-struct IndexInterval {
-    /// UTC seconds.
-    double start_s = 0;
-    double end_s = 0;
-    double value = 0;
-    bool predicted = false;
-};
-
 /// What one file gives.
 struct Indices {
     /// What messages call the file.

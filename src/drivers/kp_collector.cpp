@@ -77,7 +77,7 @@ void KpCollector::add(const Row& row) {
                                         ? " A column of tenfold values needs the heading \"kp*10\"."
                                         : ""));
     }
-    entry.interval.kp = *kp;
+    entry.interval.value = *kp;
 }
 
 std::vector<double> KpCollector::starts() const {
@@ -91,21 +91,21 @@ bool KpCollector::is_running() const {
     const auto restarts = [](const Entry& e) {
         return std::fmod(e.interval.start_s, kp_interval_s) == 0;
     };
-    const auto is_high = [](const Entry& e) { return e.interval.kp > 1; };
+    const auto is_high = [](const Entry& e) { return e.interval.value > 1; };
     // Whatever its heading, a running estimate falls to about zero as each interval begins.
     const bool sawtooth =
         index_ == "Kp" && step_s <= 300 && std::ranges::any_of(entries_, restarts) &&
         std::ranges::any_of(entries_, is_high) &&
         std::ranges::none_of(entries_,
-                             [&](const Entry& e) { return restarts(e) && e.interval.kp > 0.5; });
+                             [&](const Entry& e) { return restarts(e) && e.interval.value > 0.5; });
     return step_s > 0 && step_s < 1800 && (running_ || sawtooth);
 }
 
 void KpCollector::keep_last_estimates(const std::string& name) {
     std::vector<Entry> last;
     for (Entry entry : entries_) {
-        KpInterval& interval = entry.interval;
-        if (std::isnan(interval.kp)) {
+        IndexInterval& interval = entry.interval;
+        if (std::isnan(interval.value)) {
             continue;
         }
         interval.start_s = kp_interval_s * std::floor(interval.start_s / kp_interval_s);
@@ -122,7 +122,7 @@ void KpCollector::keep_last_estimates(const std::string& name) {
 /// The indices' intervals are fixed in UT, wherever in them a file puts its times.
 void KpCollector::align_with_ut(const std::string& name, double longest_s) {
     std::vector<Entry> valid = entries_;
-    std::erase_if(valid, [](const Entry& e) { return std::isnan(e.interval.kp); });
+    std::erase_if(valid, [](const Entry& e) { return std::isnan(e.interval.value); });
     const auto starts_one = [&](const Entry& e) {
         return std::fmod(e.interval.start_s, longest_s) == 0;
     };
@@ -136,7 +136,7 @@ void KpCollector::align_with_ut(const std::string& name, double longest_s) {
     const bool middle = std::abs(offset_s - step_s / 2) <= 2;
     if (offset_s > 0 && (middle || (step_s == longest_s && usual_s > 0))) {
         for (Entry& entry : entries_) {
-            KpInterval& interval = entry.interval;
+            IndexInterval& interval = entry.interval;
             interval.start_s = interval.end_s = step_s * std::floor(interval.start_s / step_s);
         }
         note(fmt::format(
@@ -162,8 +162,8 @@ KpRecord KpCollector::finish(std::string name, const KpOptions& options, Empty e
     KpRecord record{.name = std::move(name), .index = index_, .notes = std::move(notes_)};
     int last_place = 0;
     for (const auto& [given, place] : entries_) {
-        KpInterval interval = given;
-        if (std::isnan(interval.kp)) {
+        IndexInterval interval = given;
+        if (std::isnan(interval.value)) {
             continue;
         }
         if (interval.end_s == interval.start_s) {
@@ -173,12 +173,12 @@ KpRecord KpCollector::finish(std::string name, const KpOptions& options, Empty e
         }
         if (!record.intervals.empty() &&
             interval.start_s < record.intervals.back().end_s - same_time_s) {
-            KpInterval& last = record.intervals.back();
+            IndexInterval& last = record.intervals.back();
             const bool twins = last.start_s == interval.start_s && last.end_s == interval.end_s;
-            if (!twins || (last.predicted == interval.predicted && last.kp != interval.kp)) {
+            if (!twins || (last.predicted == interval.predicted && last.value != interval.value)) {
                 fail(place, fmt::format("gives {} = {:.4g} for {}, for which {}{} gives {:.4g}.",
-                                        index_, interval.kp, text::format_utc(interval.start_s),
-                                        place_prefix_, last_place, last.kp));
+                                        index_, interval.value, text::format_utc(interval.start_s),
+                                        place_prefix_, last_place, last.value));
             }
             last = last.predicted ? interval : last; // an observation replaces a prediction
             continue;

@@ -58,7 +58,7 @@ class KpCollector {
     void align_with_ut(const std::string& name, double longest_s);
 
     struct Entry {
-        KpInterval interval;
+        IndexInterval interval;
         int place;
     };
     std::string place_prefix_;

@@ -18,11 +18,11 @@ struct KpOptions : SeriesOptions {
     bool predicted = false;
 };
 
-struct KpInterval {
+struct IndexInterval {
     /// UTC seconds; for inline values in a run without dates, seconds since its start.
     double start_s = 0;
     double end_s = 0;
-    double kp = 0;
+    double value = 0;
     bool predicted = false;
 };
 
@@ -34,7 +34,7 @@ struct KpRecord {
     /// "Kp", "Hp30" or "Hp60".
     std::string index = "Kp";
     bool dated = true;
-    std::vector<KpInterval> intervals;
+    std::vector<IndexInterval> intervals;
     /// For the log: what was used, assumed and ignored. Each starts with `name`.
     std::vector<std::string> notes;
 };

@@ -13,7 +13,7 @@ namespace beltsim::drivers {
 namespace {
 
 using Steps = std::vector<KpSeries::Step>;
-using Intervals = std::vector<KpInterval>;
+using Intervals = std::vector<IndexInterval>;
 
 constexpr double memory_s = 24 * 3600;
 
@@ -29,13 +29,13 @@ void append_step(Steps& steps, double start_s, double value) {
 }
 
 /// Appends what the rule puts between `before` and `after`, one of which may be null.
-void fill_kp_gap(const Gap& gap, const KpInterval* before, const KpInterval* after,
+void fill_kp_gap(const Gap& gap, const IndexInterval* before, const IndexInterval* after,
                  const Gaps& gaps, Intervals& filled) {
     if (gaps.rule != Gaps::Rule::interpolate || before == nullptr || after == nullptr) {
-        const KpInterval* held = before != nullptr ? before : after;
+        const IndexInterval* held = before != nullptr ? before : after;
         filled.push_back(
             {gap.start_s, gap.end_s,
-             gaps.rule == Gaps::Rule::hold && held != nullptr ? held->kp : gaps.value});
+             gaps.rule == Gaps::Rule::hold && held != nullptr ? held->value : gaps.value});
         return;
     }
     const double length_s = gap.end_s - gap.start_s;
@@ -44,13 +44,13 @@ void fill_kp_gap(const Gap& gap, const KpInterval* before, const KpInterval* aft
     for (int i = 0; i < count; ++i) {
         filled.push_back({gap.start_s + length_s * i / count,
                           gap.start_s + length_s * (i + 1) / count,
-                          std::lerp(before->kp, after->kp, (i + 1.0) / (count + 1))});
+                          std::lerp(before->value, after->value, (i + 1.0) / (count + 1))});
     }
 }
 
 std::string kp_gap_hint(const Gap& gap, const KpRecord& record, double origin_s,
                         const KpOptions& options) {
-    const auto predicts_it = [&](const KpInterval& interval) {
+    const auto predicts_it = [&](const IndexInterval& interval) {
         return interval.predicted && interval.end_s - origin_s > gap.start_s &&
                interval.start_s - origin_s < gap.end_s;
     };
@@ -68,11 +68,11 @@ std::string kp_gap_hint(const Gap& gap, const KpRecord& record, double origin_s,
 /// A value counts from its start until a day after its end.
 Steps running_maximum(const Intervals& intervals, double duration_s) {
     Steps steps;
-    std::deque<KpInterval> falling; // the candidates, oldest and largest first
+    std::deque<IndexInterval> falling; // the candidates, oldest and largest first
     auto next = intervals.begin();
     for (double time = 0; steps.empty() || time < duration_s;) {
         for (; next != intervals.end() && next->start_s <= time + same_time_s; ++next) {
-            while (!falling.empty() && falling.back().kp <= next->kp) {
+            while (!falling.empty() && falling.back().value <= next->value) {
                 falling.pop_back();
             }
             falling.push_back(*next);
@@ -80,7 +80,7 @@ Steps running_maximum(const Intervals& intervals, double duration_s) {
         while (falling.size() > 1 && falling.front().end_s + memory_s <= time + same_time_s) {
             falling.pop_front();
         }
-        append_step(steps, time, falling.front().kp);
+        append_step(steps, time, falling.front().value);
         time = std::min(next == intervals.end() ? HUGE_VAL : next->start_s,
                         falling.size() > 1 ? falling.front().end_s + memory_s : HUGE_VAL);
     }
@@ -105,10 +105,10 @@ KpSeries::KpSeries(const KpRecord& record, const Window& window, const KpOptions
     const double origin_s = record.dated ? *window.start_utc_s : 0;
     const double end_s = std::max(window.duration_s, 2 * same_time_s);
     Intervals known;
-    for (const KpInterval& given : record.intervals) {
+    for (const IndexInterval& given : record.intervals) {
         if (options.predicted || !given.predicted) {
             known.push_back(
-                {given.start_s - origin_s, given.end_s - origin_s, given.kp, given.predicted});
+                {given.start_s - origin_s, given.end_s - origin_s, given.value, given.predicted});
         }
     }
     if (known.empty()) {
@@ -123,8 +123,8 @@ KpSeries::KpSeries(const KpRecord& record, const Window& window, const KpOptions
                static_cast<const SeriesOptions&>(options));
     Intervals filled;
     for (std::size_t i = 0; i <= known.size(); ++i) {
-        const KpInterval* before = i > 0 ? &known[i - 1] : nullptr;
-        const KpInterval* after = i < known.size() ? &known[i] : nullptr;
+        const IndexInterval* before = i > 0 ? &known[i - 1] : nullptr;
+        const IndexInterval* after = i < known.size() ? &known[i] : nullptr;
         Gap gap{before != nullptr ? before->end_s : 0, after != nullptr ? after->start_s : end_s,
                 before != nullptr, after != nullptr};
         if (std::min(gap.end_s, end_s) - std::max(gap.start_s, 0.0) > same_time_s) {
@@ -136,21 +136,21 @@ KpSeries::KpSeries(const KpRecord& record, const Window& window, const KpOptions
             filled.push_back(*after);
         }
     }
-    std::erase_if(filled, [&](const KpInterval& interval) {
+    std::erase_if(filled, [&](const IndexInterval& interval) {
         return interval.end_s <= same_time_s - memory_s || interval.start_s >= end_s - same_time_s;
     });
     warnings_ = log.warnings();
 
     double history_s = 0;
-    for (const KpInterval& interval : filled) {
+    for (const IndexInterval& interval : filled) {
         history_s +=
             std::max(std::min(interval.end_s, 0.0) - std::max(interval.start_s, -memory_s), 0.0);
         if (interval.end_s > same_time_s) {
-            append_step(steps_, interval.start_s, interval.kp);
+            append_step(steps_, interval.start_s, interval.value);
         }
     }
     max_steps_ = running_maximum(filled, end_s - same_time_s);
-    if (const auto first = std::ranges::find_if(filled, &KpInterval::predicted);
+    if (const auto first = std::ranges::find_if(filled, &IndexInterval::predicted);
         first != filled.end()) {
         warnings_.push_back(fmt::format("{}: {} is predicted, and not observed, from {}.",
                                         record.name, record.index,

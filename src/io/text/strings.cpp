@@ -1,11 +1,52 @@
 #include "io/text/strings.hpp"
 
 #include <algorithm>
+#include <array>
+#include <cstdint>
+#include <optional>
 
 namespace beltsim::text {
 namespace {
 
 constexpr std::string_view no_break_space = "\xC2\xA0";
+
+constexpr std::array<std::uint8_t, 256> word_bytes = [] {
+    std::array<std::uint8_t, 256> table{};
+    for (std::size_t byte = 0; byte < table.size(); ++byte) {
+        table[byte] = is_space(static_cast<char>(byte)) ? 0 : 1;
+    }
+    return table;
+}();
+
+/// The words of a short line of ASCII, and nothing for another. Archives have millions, and this
+/// finds their ends without a branch.
+std::optional<std::vector<std::string_view>> plain_words(std::string_view text) {
+    constexpr std::size_t longest = 1024;
+    if (text.size() >= longest) {
+        return std::nullopt;
+    }
+    std::array<std::uint16_t, longest + 1> edges; // NOLINT(*-member-init): written before read
+    std::size_t count = 0;
+    unsigned was_word = 0;
+    unsigned bits = 0;
+    for (std::size_t i = 0; i < text.size(); ++i) {
+        const unsigned byte = static_cast<unsigned char>(text[i]);
+        const unsigned is_word = word_bytes[byte];
+        bits |= byte;
+        edges[count] = static_cast<std::uint16_t>(i);
+        count += is_word ^ was_word;
+        was_word = is_word;
+    }
+    if (bits > 127) {
+        return std::nullopt;
+    }
+    edges[count] = static_cast<std::uint16_t>(text.size());
+    std::vector<std::string_view> result((count + 1) / 2);
+    for (std::size_t n = 0; n < result.size(); ++n) {
+        result[n] = {text.data() + edges[2 * n], std::size_t{edges[2 * n + 1]} - edges[2 * n]};
+    }
+    return result;
+}
 
 } // namespace
 
@@ -59,8 +100,10 @@ std::string replace_all(std::string text, std::string_view from, std::string_vie
 }
 
 std::vector<std::string_view> words(std::string_view text, std::string_view also) {
+    if (auto plain = also.empty() ? plain_words(text) : std::nullopt) {
+        return std::move(*plain);
+    }
     std::vector<std::string_view> result;
-    result.reserve(std::min<std::size_t>(text.size() / 4 + 2, 128));
     std::size_t start = 0;
     const auto end_word = [&](std::size_t end, std::size_t next) {
         if (end > start) {
@@ -69,9 +112,6 @@ std::vector<std::string_view> words(std::string_view text, std::string_view also
         start = next;
     };
     for (std::size_t i = 0; i < text.size(); ++i) {
-        if (text[i] >= '-' && text[i] <= '9' && also.empty()) { // most of an archive
-            continue;
-        }
         if (is_space(text[i]) || (!also.empty() && also.find(text[i]) != std::string_view::npos)) {
             end_word(i, i + 1);
         } else if (text[i] == no_break_space[0] && text.substr(i).starts_with(no_break_space)) {
