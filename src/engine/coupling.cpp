@@ -6,6 +6,14 @@
 #include "engine/trend.hpp"
 
 namespace beltsim::engine {
+namespace {
+
+bool is_within(const ShellLayout& layout, const fv::Array& f, fv::Bounds bounds) {
+    const fv::Bounds own = fv::bounds_of(layout.mesh, layout.mass, f, f);
+    return own.lower >= bounds.lower && own.upper <= bounds.upper;
+}
+
+} // namespace
 
 struct CoupledStep::Call {
     const Interval& step;
@@ -21,7 +29,7 @@ CoupledStep::CoupledStep(const Model& model, std::deque<Shell>& shells, RadialTr
     : model_(model), shells_(shells), radial_(radial), excesses_(shells.size()) {
     for (const Shell& shell : shells) {
         const fv::Shape& shape = shell.layout().mesh.shape();
-        arrays_.push_back({shape.array(), shape.array()});
+        arrays_.push_back({shape.array(), shape.array(), shape.array()});
         rates_.push_back({std::vector<double>(shape.ny)});
     }
 }
@@ -48,24 +56,39 @@ void CoupledStep::advance(const Interval& step, const Limits& limits,
 template <class After>
 void CoupledStep::solve_stage(Call& call, double span_s, double share, const ShellArrays& from,
                               const After& after) {
-    for (Ledger& ledger : rates_) {
-        std::ranges::fill(ledger.precipitated, 0);
-        ledger.gains = {};
+    const ShellArrays pull = arrays_of(call.states, &ShellState::pull);
+    const ShellArrays swept = arrays_of(arrays_, &Arrays::swept);
+    for (const bool is_strict : {false, true}) {
+        for (Ledger& ledger : rates_) {
+            std::ranges::fill(ledger.precipitated, 0);
+            ledger.gains = {};
+        }
+        const Sweep sweep =
+            radial_.solve({span_s, share, call.bounds, is_strict, from, pull, swept},
+                          0.5 * call.step.size_s, call.states, rates_);
+        rates_.back().gains = sweep.gains;
+        for_shells(shells_.size(), [&](std::size_t n) {
+            [[maybe_unused]] const fv::FlushDenormals flush;
+            solve_shell(call, n, span_s, share);
+            Arrays& own = arrays_[n];
+            own.keeps_bounds =
+                sweep.keeps_bounds || is_within(shells_[n].layout(), own.other, call.bounds);
+            after(n);
+        });
+        if (std::ranges::all_of(arrays_, &Arrays::keeps_bounds)) {
+            return;
+        }
     }
-    const double middle_s = 0.5 * call.step.size_s;
-    rates_.back().gains =
-        radial_.solve({span_s, share, call.bounds, from, arrays_of(call.states, &ShellState::pull),
-                       arrays_of(arrays_, &Arrays::start)},
-                      middle_s, call.states, rates_);
-    for_shells(shells_.size(), [&](std::size_t n) {
-        [[maybe_unused]] const fv::FlushDenormals flush;
-        solve_shell(call, n, span_s, share);
-        after(n);
-    });
+}
+
+void CoupledStep::adopt(Call& call) {
+    for (std::size_t n = 0; n < shells_.size(); ++n) {
+        std::swap(call.states[n].f, arrays_[n].other);
+    }
 }
 
 void CoupledStep::solve_shell(Call& call, std::size_t n, double span_s, double share) {
-    const fv::Array& start = arrays_[n].start;
+    const fv::Array& start = arrays_[n].swept;
     fv::Array& f = arrays_[n].other;
     fv::Array& pull = call.states[n].pull;
     follow_pull(start, pull, span_s, f);
@@ -84,16 +107,18 @@ void CoupledStep::solve_shell(Call& call, std::size_t n, double span_s, double s
 void CoupledStep::advance_euler(Call& call) {
     const double step_s = call.step.size_s;
     solve_stage(call, step_s, 1, arrays_of(call.states, &ShellState::f), [&](std::size_t n) {
-        ShellState& state = call.states[n];
+        const ShellState& state = call.states[n];
         Arrays& own = arrays_[n];
         if (call.finds_error) {
             own.before = state.f;
             euler_defect(own.before, state.last_rate, step_s, own.other, own.defect);
             shells_[n].damp(own.other, own.defect);
         }
-        measure_rate(state.f, own.other, step_s, state.last_rate);
-        std::swap(state.f, own.other);
     });
+    for_shells(shells_.size(), [&](std::size_t n) {
+        measure_rate(call.states[n].f, arrays_[n].other, step_s, call.states[n].last_rate);
+    });
+    adopt(call);
     book(call, step_s);
     for (std::size_t n = 0; const double defect : relative_defects(call, step_s)) {
         double& error = call.attempts[n++].error;
@@ -106,17 +131,14 @@ void CoupledStep::advance_sdirk(Call& call) {
     const double first_s = sdirk::gamma * step_s;
     solve_stage(call, first_s, sdirk::gamma, arrays_of(call.states, &ShellState::f),
                 [&](std::size_t n) {
-                    thread_local fv::Array limited;
                     thread_local fv::Array added;
-                    fv::Array& f = call.states[n].f;
+                    const fv::Array& f = call.states[n].f;
                     Arrays& own = arrays_[n];
-                    limited.resize(f.size());
                     added.resize(f.size());
-                    start_within_bounds(f, own.other, call.bounds, limited, added);
-                    find_excess(shells_[n].layout(), added, f, own.start, own.other, excesses_[n]);
-                    own.start = limited;
-                    std::swap(f, own.other);
+                    start_within_bounds(f, own.other, call.bounds, own.start, added);
+                    find_excess(shells_[n].layout(), added, f, own.swept, own.other, excesses_[n]);
                 });
+    adopt(call);
     const double weight_s = sdirk::full_weight * step_s;
     const double b = settle_excess(excesses_, weight_s, weight_s - first_s, rates_)
                          ? sdirk::full_weight
@@ -135,8 +157,8 @@ void CoupledStep::advance_sdirk(Call& call) {
             shells_[n].damp(own.other, own.defect);
         }
         measure_rate(state.f, own.other, step_s - first_s, state.last_rate);
-        std::swap(state.f, own.other);
     });
+    adopt(call);
     book(call, second_s);
     for (std::size_t n = 0; const double defect : relative_defects(call, second_s)) {
         double& error = call.attempts[n++].error;

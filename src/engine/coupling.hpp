@@ -12,7 +12,8 @@ namespace beltsim::engine {
 ///
 /// The holds are those of the stage before: see engine/hold.hpp. With the right ones f = g, and it
 /// is the whole solve, so a balance of fast transport and fast loss is kept at any step. With any,
-/// it keeps the particles and the bounds.
+/// it keeps the particles. It keeps the bounds if hold · g does; where neither that nor f does, the
+/// stage is taken again with holds of 1 on the lines at fault.
 class CoupledStep {
   public:
     /// The arguments must outlive this.
@@ -24,10 +25,13 @@ class CoupledStep {
 
   private:
     struct Arrays {
-        /// A stage's start, before and after its radial sweep.
+        /// The second stage's start.
         fv::Array start;
-        /// f at the other end of the stage from the state's.
+        /// hold · g.
+        fv::Array swept;
+        /// A stage's result, until it changes places with the state's f.
         fv::Array other;
+        bool keeps_bounds = true;
         /// Only where the error is estimated.
         fv::Array before;
         fv::Array defect;
@@ -36,11 +40,13 @@ class CoupledStep {
     struct Call;
 
     /// Both sweeps, from `from` into Arrays::other. The thread that has solved shell n then calls
-    /// after(n).
+    /// after(n), which must leave its own inputs alone, since the stage can be taken again.
     template <class After>
     void solve_stage(Call& call, double span_s, double share, const ShellArrays& from,
                      const After& after);
     void solve_shell(Call& call, std::size_t n, double span_s, double share);
+    /// Makes the stage's results the states.
+    void adopt(Call& call);
     void advance_euler(Call& call);
     void advance_sdirk(Call& call);
     /// Sets the second stage's start with one weight for the whole belt, and returns it.

@@ -17,7 +17,7 @@ RadialTransport::RadialTransport(const Model& model, RadialLines lines,
     for (const auto& [row, members] : rows) {
         bundles_.emplace_back(shells, lines_, members);
     }
-    gains_.resize(bundles_.size());
+    sweeps_.resize(bundles_.size());
 }
 
 void RadialTransport::sample(const Interval& part, RadialRates rates) {
@@ -46,7 +46,7 @@ void RadialTransport::prepare(RadialBundle& bundle, const ShellArrays& f, const 
     }
 }
 
-Gains RadialTransport::solve(const RadialStage& stage, double middle_s,
+Sweep RadialTransport::solve(const RadialStage& stage, double middle_s,
                              std::vector<ShellState>& states, std::span<Ledger> rates) {
     const bool is_first = !std::exchange(is_prepared_, true);
     const ShellArrays f = arrays_of(states, &ShellState::f);
@@ -56,11 +56,12 @@ Gains RadialTransport::solve(const RadialStage& stage, double middle_s,
         if (is_first) {
             prepare(bundles_[n], f, rate, middle_s);
         }
-        gains_[n] = bundles_[n].solve(stage, rates);
+        sweeps_[n] = bundles_[n].solve(stage, rates);
     });
-    Gains total;
-    for (const Gains& gains : gains_) {
-        total.add(1, gains);
+    Sweep total;
+    for (const Sweep& sweep : sweeps_) {
+        total.gains.add(1, sweep.gains);
+        total.keeps_bounds = total.keeps_bounds && sweep.keeps_bounds;
     }
     return total;
 }

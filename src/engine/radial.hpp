@@ -39,9 +39,9 @@ class RadialTransport {
     /// Whether a shell lies beyond the outer side, and takes its values.
     [[nodiscard]] bool is_pinned(std::size_t shell) const;
 
-    /// Solves on every line, and returns the gains of a second. The first call after `sample` fits
+    /// Solves on every line. The first call after `sample` fits
     /// the fluxes to the states, as they should be after `middle_s`.
-    Gains solve(const RadialStage& stage, double middle_s, std::vector<ShellState>& states,
+    Sweep solve(const RadialStage& stage, double middle_s, std::vector<ShellState>& states,
                 std::span<Ledger> rates);
 
     /// See RadialBundle::damp.
@@ -60,7 +60,7 @@ class RadialTransport {
     std::vector<RadialBundle> bundles_;
     RadialRates rates_;
     bool is_prepared_ = false;
-    std::vector<Gains> gains_;
+    std::vector<Sweep> sweeps_;
 };
 
 } // namespace beltsim::engine

@@ -98,6 +98,7 @@ void RadialBundle::set_rates(const RadialRates& rates) {
                      &link_[level * width_]);
     }
     has_sink_ = false;
+    cut_.clear();
     for (int level = 1; const Strip& strip : strips_) {
         const int first = level++ * width_ + strip.first_lane;
         if (!rates.any_open() || rates.openings[strip.shell].empty()) {
@@ -126,6 +127,7 @@ void RadialBundle::open_cell(int k, Opening opening) {
         const double reaching = link / (link + opening.closed_way * opening.share * whole);
         sink_[k] = whole * opening.share * reaching;
         link_[k] *= reaching;
+        cut_.push_back(k);
     }
 }
 
@@ -135,8 +137,13 @@ void RadialBundle::fit(const ShellArrays& f, const ShellArrays& rate, double spa
     gather(rate, work.to);
     follow_rate(std::span(work.from).first(capacity_.size()), work.to, span_s, work.g);
     set_ends(0.5, work.g);
-    lanes::fit_links(extent(), capacity_.data(), reach_.data(), work.g.data(), work.scratch.data(),
-                     link_.data());
+    // The slope across a cut link is not the profile's.
+    std::ranges::copy(reach_, work.hold.begin());
+    for (const int k : cut_) {
+        work.hold[k] = 0;
+    }
+    lanes::fit_links(extent(), capacity_.data(), work.hold.data(), work.g.data(),
+                     work.scratch.data(), link_.data());
 }
 
 void RadialBundle::set_ends(double share, fv::Array& x) const {
@@ -148,7 +155,7 @@ void RadialBundle::set_ends(double share, fv::Array& x) const {
     }
 }
 
-Gains RadialBundle::solve(const RadialStage& stage, std::span<Ledger> rates) const {
+Sweep RadialBundle::solve(const RadialStage& stage, std::span<Ledger> rates) const {
     Work& work = work_space();
     gather(stage.from, work.from);
     set_ends(stage.share, work.from);
@@ -160,16 +167,17 @@ Gains RadialBundle::solve(const RadialStage& stage, std::span<Ledger> rates) con
                       stage.span_s, work.factors);
         lanes::substitute(extent(), work.factors, work.from.data(), work.g.data());
         return lanes::release(extent(), capacity_.data(), work.hold.data(), work.g.data(),
-                              stage.bounds, outside, work.to.data());
+                              stage.bounds, stage.is_strict, outside, work.to.data());
     };
-    if (!keeps_bounds()) {
+    const bool is_within = keeps_bounds();
+    if (!is_within && stage.is_strict) {
         for (int k = 0; k < extent().size; ++k) {
             work.hold[k] = outside[k % width_] > 0 ? 1 : work.hold[k];
         }
         keeps_bounds();
     }
     scatter(work.to, stage.to);
-    return credit(work.g, rates);
+    return {credit(work.g, rates), is_within || stage.is_strict};
 }
 
 Gains RadialBundle::credit(const fv::Array& g, std::span<Ledger> rates) const {

@@ -15,11 +15,18 @@ struct RadialStage {
     double span_s = 0;
     /// Where it ends, as a share of the step.
     double share = 0;
-    /// A line that would leave them is solved with holds of 1, which cannot.
     fv::Bounds bounds;
+    /// Whether a line that would leave them is solved with holds of 1, which cannot.
+    bool is_strict = false;
     const ShellArrays& from;
     const ShellArrays& pull;
     const ShellArrays& to;
+};
+
+struct Sweep {
+    /// In a second.
+    Gains gains;
+    bool keeps_bounds = true;
 };
 
 /// The radial lines of one row of the shared grid, side by side in the lanes of vectors. No two
@@ -36,8 +43,8 @@ class RadialBundle {
     /// Fits them to the profile that f will have if it keeps its rate of growth for `span_s`.
     void fit(const ShellArrays& f, const ShellArrays& rate, double span_s);
 
-    /// Returns the gains of a second, and adds what precipitates in it to the shells' `rates`.
-    Gains solve(const RadialStage& stage, std::span<Ledger> rates) const;
+    /// Adds what precipitates in a second to the shells' `rates`.
+    Sweep solve(const RadialStage& stage, std::span<Ledger> rates) const;
 
     /// Damps the stiff part of a defect, as a solve over `span_s` would.
     void damp(double span_s, const ShellArrays& defect) const;
@@ -93,6 +100,8 @@ class RadialBundle {
     fv::Array link_;
     fv::Array sink_;
     bool has_sink_ = false;
+    /// The links that the last closed shell cuts.
+    std::vector<int> cut_;
 };
 
 } // namespace beltsim::engine

@@ -60,19 +60,22 @@ BELTSIM_KERNEL void find_holds(Extent extent, double span_s, double* pull) {
 }
 
 BELTSIM_KERNEL bool release(Extent extent, const double* capacity, const double* hold,
-                            const double* x, fv::Bounds bounds, double* outside, double* out) {
+                            const double* x, fv::Bounds bounds, bool is_strict, double* outside,
+                            double* out) {
     constexpr double rounding = 1e-13;
     const std::ptrdiff_t w = extent.width;
     const double lower = bounds.lower;
     const double upper = bounds.upper;
+    const double moved_back = is_strict ? HUGE_VAL : 0;
     std::fill_n(outside, w, 0.0);
     for (std::ptrdiff_t level = w; level < extent.size - w; level += w) {
 #pragma omp simd simdlen(vector_width)
         for (std::ptrdiff_t lane = 0; lane < w; ++lane) {
             const std::ptrdiff_t k = level + lane;
             const double value = hold[k] * x[k];
-            out[k] = fv::greater(lower, fv::lesser(upper, value));
-            const double beyond = std::abs(value - out[k]) - rounding * std::abs(value);
+            const double within = fv::greater(lower, fv::lesser(upper, value));
+            const double beyond = std::abs(value - within) - rounding * std::abs(value);
+            out[k] = beyond > moved_back ? value : within;
             outside[lane] = fv::greater(outside[lane], fv::lesser(beyond, capacity[k]));
         }
     }

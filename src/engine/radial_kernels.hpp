@@ -36,10 +36,12 @@ void substitute(Extent extent, const Factors& factors, const double* old, double
 /// Replaces each pull with its hold.
 void find_holds(Extent extent, double span_s, double* pull);
 
-/// out = hold · x within the bounds. Returns false if an entry with capacity is outside them by
-/// more than rounding; `outside` is then positive in its lane, and otherwise zero.
+/// out = hold · x. Returns false if an entry with capacity is outside the bounds by more than
+/// rounding; `outside` is then positive in its lane, and otherwise zero. What rounding has taken
+/// outside is moved back, and so is all else if `is_strict`.
 [[nodiscard]] bool release(Extent extent, const double* capacity, const double* hold,
-                           const double* x, fv::Bounds bounds, double* outside, double* out);
+                           const double* x, fv::Bounds bounds, bool is_strict, double* outside,
+                           double* out);
 
 /// Scales the links so that they are exact for the exponential that the profile follows, as
 /// fv::ExponentialFit does. `reach` goes as 1/distance, and `scratch` has room for two arrays.
