@@ -25,6 +25,7 @@ def run(folder, grid, repeats=1):
         f"grid.energy.cells={energies}",
         f"grid.pitch_angle.cells={angles}",
         f"time.step={minutes} min",
+        "grid.level_l_star=7",
         "solver.tolerance=1e-4",
         "output.every=12 h",
     ]

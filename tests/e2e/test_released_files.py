@@ -1,7 +1,8 @@
-"""Results and checkpoints that release b451bfd wrote.
+"""Results and checkpoints that earlier releases wrote.
 
-released/b451bfd.tar.xz holds two configurations, on one shell and on several. NAME.nc and its
-checkpoint are from `beltsim run NAME.json`, and NAME_12h.nc from a run of twice the duration.
+released/b451bfd.tar.xz holds two configurations, on one shell and on several. f20b107.tar.xz holds
+two on several shells, with an error estimate and with a filter. NAME.nc and its checkpoint are from
+`beltsim run NAME.json`, and NAME_12h.nc from a run of twice the duration.
 """
 
 import json
@@ -19,7 +20,8 @@ LONGER = "--set=time.duration=12 h"
 
 @pytest.fixture(autouse=True)
 def released(tmp_path):
-    shutil.unpack_archive(Path(__file__).parent / "released/b451bfd.tar.xz", tmp_path)
+    for archive in (Path(__file__).parent / "released").glob("*.tar.xz"):
+        shutil.unpack_archive(archive, tmp_path)
 
 
 def resume(cli, folder, name, *arguments):
@@ -44,7 +46,7 @@ def test_a_released_result_opens_whole_and_starts_a_run(cli, tmp_path, name):
     assert read_result(tmp_path / "next.nc")["status"] == "complete"
 
 
-@pytest.mark.parametrize("name", ["shell", "shells"])
+@pytest.mark.parametrize("name", ["shell", "shells", "estimated", "filtered"])
 def test_a_released_checkpoint_resumes(cli, tmp_path, name):
     old = read_result(tmp_path / f"{name}.nc")
     assert resume(cli, tmp_path, name, "--set=time.duration=9 h") == 6 * 3600
@@ -56,6 +58,16 @@ def test_a_released_checkpoint_resumes(cli, tmp_path, name):
     # A later scheme may differ by the error of so coarse a grid, but a misread state by far more.
     expected = read_result(tmp_path / f"{name}_12h.nc")["psd"][-1]
     assert np.median(np.abs(np.log(result["psd"][-1] / expected))) < 0.1
+
+
+def test_a_released_state_keeps_its_cells_through_later_checkpoints(cli, tmp_path):
+    name = "estimated"
+    resume(cli, tmp_path, name, LONGER)
+    direct = (tmp_path / f"{name}.nc").rename(tmp_path / "direct.nc")
+    shutil.unpack_archive(Path(__file__).parent / "released/f20b107.tar.xz", tmp_path)
+    resume(cli, tmp_path, name, "--set=time.duration=9 h")
+    assert resume(cli, tmp_path, name, LONGER) == 9 * 3600
+    assert_same_values(direct, tmp_path / f"{name}.nc")
 
 
 @pytest.mark.parametrize("name", ["shell", "shells"])

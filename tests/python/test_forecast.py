@@ -1,14 +1,12 @@
 """beltsim-forecast, on a coarse grid."""
 
-import html
 import json
-import re
-import subprocess
 
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from browser import fields_seen
 from runs import assert_same_values, read_result
 
 import beltsim
@@ -135,13 +133,8 @@ document.body.textContent = [page.title, page.querySelectorAll('script').length,
 
 def test_the_page_in_chromium(issued, tmp_path):
     (issued / "probe.html").write_text(PROBE)
-    command = ["chromium", "--headless", "--no-sandbox", "--disable-gpu", "--no-first-run"]
-    command += ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]
-    command += ["--allow-file-access-from-files", f"--user-data-dir={tmp_path / 'profile'}"]
-    command += ["--dump-dom", (issued / "probe.html").as_uri()]
-    dom = subprocess.run(command, capture_output=True, text=True, check=True, timeout=300).stdout
-    seen = html.unescape(re.search("(?s)<body>(.*)</body>", dom)[1])
-    title, scripts, widths, chances, width, inputs = seen.split("|")
+    seen = fields_seen(issued / "probe.html", tmp_path / "profile")
+    title, scripts, widths, chances, width, inputs = seen
     assert title.endswith(MARKUP)
     assert scripts == "0"
     assert [int(each) > 500 for each in widths.split()] == [True] * 3

@@ -1,10 +1,9 @@
 """The report, as a browser shows it."""
 
-import html
 import re
 import shutil
-import subprocess
 
+from browser import fields_seen
 from small_runs import MARKUP
 
 import beltsim
@@ -22,13 +21,8 @@ PROBE = """<iframe src="report.html" width="1200" onload="
 def test_the_page_in_chromium(runs, tmp_path):
     assert main([str(runs / "zeros.nc"), "-o", str(tmp_path / "report.html")]) == 0
     (tmp_path / "probe.html").write_text(PROBE)
-    command = ["chromium", "--headless", "--no-sandbox", "--disable-gpu", "--no-first-run"]
-    command += ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]
-    command += ["--allow-file-access-from-files", f"--user-data-dir={tmp_path / 'profile'}"]
-    command += ["--dump-dom", (tmp_path / "probe.html").as_uri()]
-    dom = subprocess.run(command, capture_output=True, text=True, check=True, timeout=300).stdout
-    seen = html.unescape(re.search("<body>(.*)</body>", dom)[1])
-    title, heading, elements, widths, sections, outcome = seen.split("|")
+    seen = fields_seen(tmp_path / "probe.html", tmp_path / "profile")
+    title, heading, elements, widths, sections, outcome = seen
     assert title == heading == MARKUP
     assert elements == "0"
     assert [int(width) > 500 for width in widths.split()] == [True] * 6

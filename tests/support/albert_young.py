@@ -15,6 +15,10 @@ REST_ENERGY_MEV = 0.51099895
 LIGHT_SPEED_CM_S = 2.99792458e10
 
 
+def flux_per_psd(energy_mev):
+    return energy_mev * (energy_mev + 2 * REST_ENERGY_MEV) / LIGHT_SPEED_CM_S**2
+
+
 def _at_reference_points(result, variable, transform):
     """transform(variable), bilinear in (ln E, angle), and the reference's rows."""
     rows = np.genfromtxt(REFERENCE, delimiter=",", names=True)
@@ -36,9 +40,7 @@ def deviations(result, variable="psd"):
     """ln(flux / reference) at each of the reference's points."""
     with np.errstate(divide="ignore", invalid="ignore"):
         log_psd, rows = _at_reference_points(result, variable, np.log)
-    energy = rows["energy_MeV"]
-    flux_per_psd = energy * (energy + 2 * REST_ENERGY_MEV) / LIGHT_SPEED_CM_S**2
-    return log_psd + np.log(flux_per_psd / rows["flux"])
+    return log_psd + np.log(flux_per_psd(rows["energy_MeV"]) / rows["flux"])
 
 
 def error(result, variable="psd"):

@@ -11,6 +11,7 @@ import sys
 
 import netCDF4
 import numpy as np
+from albert_young import flux_per_psd
 from scipy.interpolate import RegularGridInterpolator
 
 SHELLS = np.arange(3, 6.01, 0.5)
@@ -29,6 +30,11 @@ def log_psd(result):
         records = np.flatnonzero((times > 0) & (np.round(times) % EVERY_S == 0))
         logs = (np.log(data["psd"][record].astype(float)) for record in records)
         return np.array([RegularGridInterpolator(axes, values)(points) for values in logs])
+
+
+def with_floor(logs, flux):
+    """Values of log_psd, raised to those of a least flux."""
+    return np.maximum(logs, np.log(flux / flux_per_psd(ENERGIES_MEV))[:, None])
 
 
 def distance(first, second):

@@ -15,6 +15,7 @@ from beltsim.errors import InputError
 from beltsim.files import PathLike, open_dataset, require_kind
 from beltsim.plots.style import coordinate_axis, new_figure, plain_logarithmic_ticks
 from beltsim.running import run
+from beltsim.scores import median_factor
 
 _DAY_S = 86400.0
 _STEP_DAYS = 1e4
@@ -89,7 +90,7 @@ class HissLifetimes:
     @property
     def median_factor(self) -> float:
         """exp(median |ln ratio|)."""
-        return float(np.exp(np.nanmedian(np.abs(np.log(self.ratio.values)))))
+        return median_factor(self.ratio.values, 1)
 
     def figure(self) -> Figure:
         """Maps of both lifetimes and of their ratio."""

@@ -21,6 +21,11 @@ class Scores:
     left_out: int
 
 
+def median_factor(model: ArrayLike, measured: ArrayLike) -> float:
+    """exp(median |ln(model/measured)|), over the pairs that have both."""
+    return float(np.exp(np.nanmedian(np.abs(np.log(floats(model) / floats(measured))))))
+
+
 def score(model: ArrayLike, measured: ArrayLike) -> Scores:
     """Scores the pairs that have a model value and a positive measurement.
 
@@ -33,10 +38,10 @@ def score(model: ArrayLike, measured: ArrayLike) -> Scores:
     if not usable.any():
         raise InputError("no point has both a model value and a positive measurement.")
     with np.errstate(divide="ignore", over="ignore"):
-        log_ratio = np.log(np.maximum(ours[usable], 0)) - np.log(theirs[usable])
-        median = np.median(log_ratio)
+        ours, theirs = np.maximum(ours[usable], 0), theirs[usable]
+        median = np.median(np.log(ours) - np.log(theirs))
         return Scores(
-            median_symmetric_accuracy=float(100 * np.expm1(np.median(np.abs(log_ratio)))),
+            median_symmetric_accuracy=100 * (median_factor(ours, theirs) - 1),
             symmetric_signed_bias=float(100 * np.sign(median) * np.expm1(np.abs(median))),
             points=int(usable.sum()),
             left_out=int((~usable).sum()),

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from beltsim.dipole import floats
 from beltsim.geostationary import geostationary_flux
 from beltsim.interpolation import as_target, by_blocks, interpolate
+from beltsim.scores import median_factor as median_factor
 from beltsim.skill.measured import Measured
 
 HEART = {"l_star": 4.0, "energy": 1.0, "pitch_angle": 65.0}
@@ -22,11 +23,6 @@ PEAK_REACH = pd.Timedelta(days=2)
 LEAST_RISE = 8
 _DAY = pd.Timedelta(days=1)
 _TINY = 1e-30
-
-
-def median_factor(model: ArrayLike, measured: ArrayLike) -> float:
-    """exp(median |ln(model/measured)|)."""
-    return float(np.exp(np.nanmedian(np.abs(np.log(floats(model) / floats(measured))))))
 
 
 def prediction_efficiency(model: ArrayLike, measured: ArrayLike) -> float:
