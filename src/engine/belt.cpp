@@ -51,12 +51,20 @@ void Belt::lay_out(double level_l) {
 void Belt::set_initial_state() {
     const Interval start{0, 0, model_.drivers.kp_at(0)};
     state_ = {.bounds = {HUGE_VAL, 0}};
-    for_shells(shells_.size(), [&](std::size_t n) { shells_[n].terms().sample_ahead(start); });
+    state_.shells.resize(shells_.size());
+    // This thread alone may ask for the initial state, and the others need not wait for it.
+    for_shells_after(
+        [&] {
+            for (std::size_t n = 0; n < shells_.size(); ++n) {
+                state_.shells[n] = shells_[n].initial_state(start.kp);
+            }
+        },
+        shells_.size(), [&](std::size_t n) { shells_[n].terms().sample_ahead(start); });
     const std::vector<RadialRates> parts =
         radial_ ? radial_->parts_of(start) : std::vector<RadialRates>();
     sample(start, parts.empty() ? nullptr : parts.data());
-    for (const Shell& shell : shells_) {
-        state_.shells.push_back(shell.initial_state(start.kp));
+    for (std::size_t n = 0; n < shells_.size(); ++n) {
+        shells_[n].terms().set_fixed_values(0, state_.shells[n].f);
     }
 }
 

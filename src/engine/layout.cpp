@@ -1,6 +1,7 @@
 #include "engine/layout.hpp"
 
 #include "core/error.hpp"
+#include "engine/parallel.hpp"
 #include "physics/constants.hpp"
 #include "physics/dipole.hpp"
 
@@ -279,11 +280,15 @@ double level_of(const Model& model, const OutputGrid& grid) {
 std::vector<ShellLayout> shell_layouts(const Model& model, const OutputGrid& grid, double level_l) {
     const OutputAxis& shells = grid.l_star;
     const SharedGrid shared = shared_grid(model, shells.centres, level_l);
-    std::vector<ShellLayout> layouts;
-    layouts.reserve(shells.centres.size());
-    for (std::size_t n = 0; n < shells.centres.size(); ++n) {
+    std::vector<std::optional<ShellLayout>> built(shells.centres.size());
+    for_shells(built.size(), [&](std::size_t n) {
         const double thickness = model.radial ? shells.edges[n + 1] - shells.edges[n] : 1;
-        layouts.push_back(ShellBuilder(model, shared, shells.centres[n]).build(thickness));
+        built[n] = ShellBuilder(model, shared, shells.centres[n]).build(thickness);
+    });
+    std::vector<ShellLayout> layouts;
+    layouts.reserve(built.size());
+    for (std::optional<ShellLayout>& layout : built) {
+        layouts.push_back(std::move(layout).value());
     }
     return layouts;
 }

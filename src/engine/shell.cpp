@@ -45,7 +45,6 @@ ShellState Shell::initial_state(double kp) const {
             state.f[k] = model_.initial_psd.at({site.y, site.energy_mev, layout_.l_star, 0, kp});
         }
     }
-    terms_.set_fixed_values(0, state.f);
     return state;
 }
 

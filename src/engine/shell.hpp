@@ -38,7 +38,7 @@ class Shell {
     [[nodiscard]] const ShellLayout& layout() const { return layout_; }
     [[nodiscard]] ShellTerms& terms() { return terms_; }
 
-    /// The model's given state. The terms must have been sampled at time zero.
+    /// The model's given state, without the sides' values.
     [[nodiscard]] ShellState initial_state(double kp) const;
 
     /// Advances a lone shell over the step for which the terms were last sampled.

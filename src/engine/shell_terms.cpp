@@ -32,10 +32,6 @@ void add_scaled(const std::vector<fv::Tensor>& term, double scale, std::vector<f
 ShellTerms::ShellTerms(const Model& model, ShellLayout& layout)
     : model_(model), layout_(layout), terms_(model.diffusion.size()), scales_(terms_.size(), 1),
       boundary_(std::vector{layout.l_star}) {
-    if (model.fluxes != Fluxes::cells &&
-        fv::single::Solver::suits(layout.mesh.shape(), model.solver)) {
-        single_.emplace(layout.mesh, terms_.size());
-    }
     for (int k = 0; k < layout.mesh.shape().size(); ++k) {
         if (layout.mesh.node(k).kind == fv::NodeKind::fixed) {
             const Site& site = layout.sites[k];
@@ -43,6 +39,14 @@ ShellTerms::ShellTerms(const Model& model, ShellLayout& layout)
             fixed_nodes_.push_back(k);
         }
     }
+}
+
+void ShellTerms::sample_ahead(const Interval& step) {
+    if (model_.fluxes != Fluxes::cells &&
+        fv::single::Solver::suits(layout_.mesh.shape(), model_.solver)) {
+        single_.emplace(layout_.mesh, terms_.size());
+    }
+    sample_tensors(step, true);
 }
 
 double ShellTerms::sampled_share() const {

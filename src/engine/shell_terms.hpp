@@ -15,8 +15,9 @@ class ShellTerms {
     /// Evaluates what has changed. Only one thread at a time may call this on any shell.
     void sample(const Interval& step);
 
-    /// Does ahead of `sample` the part of it that any thread may do: the thread-safe tensors.
-    void sample_ahead(const Interval& step) { sample_tensors(step, true); }
+    /// Must come once before the first `sample`. It does what any thread may do of that: the set-up
+    /// and the thread-safe tensors.
+    void sample_ahead(const Interval& step);
 
     /// Widens the bounds by what the boundaries and losses of the step allow.
     void widen(fv::Bounds& bounds) const;

@@ -50,6 +50,12 @@ struct Simulation::Parts {
         }
     }
 
+    std::size_t count_numbers() {
+        std::size_t count = 0;
+        for_numbers([&](auto numbers) { count += numbers.size(); });
+        return count;
+    }
+
     Belt belt;
     /// It catches up whenever the main grid lands on a requested time.
     std::optional<Belt> coarse;
@@ -104,6 +110,7 @@ double Simulation::set_cell_psd(std::span<const double> psd) {
 
 std::vector<double> Simulation::save() const {
     std::vector<double> state{state_format};
+    state.reserve(3 + parts_->count_numbers());
     parts_->for_belts([&](const Belt& belt) { state.push_back(belt.level_l()); });
     parts_->for_numbers(
         [&](auto numbers) { state.insert(state.end(), numbers.begin(), numbers.end()); });
@@ -126,8 +133,7 @@ void Simulation::restore(std::span<const double> state) {
             belt.lay_out(level_l);
         }
     });
-    std::size_t size = head;
-    parts_->for_numbers([&](auto numbers) { size += numbers.size(); });
+    const std::size_t size = head + parts_->count_numbers();
     if (size != state.size()) {
         throw InputError(fmt::format("the saved state has {} numbers, but this grid needs {}",
                                      state.size(), size));

@@ -125,6 +125,9 @@ void Journal::append(Kind kind, double time_s, std::string_view text) {
     const std::uint64_t offset = end_ + sizeof head;
     file_.write(end_, std::as_bytes(std::span(&head, 1)));
     file_.write(offset, content);
+    if (kind == Kind::state) {
+        file_.start_sync();
+    }
     frames_.push_back({kind, time_s, offset, content.size()});
     end_ = offset + content.size();
 }

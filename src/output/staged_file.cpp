@@ -15,6 +15,8 @@ namespace {
 /// Up to this size a copy costs about as much as the log of a patch.
 constexpr std::uint64_t largest_copied_bytes = 2 << 20;
 constexpr std::uint64_t most_unsynced_bytes = 4 << 20;
+/// A disk's own cache can hold far more, and the last commit would have to wait for all of it.
+constexpr std::uint64_t batches_to_a_flush = 4;
 
 void sync_folder_of(const std::filesystem::path& path) {
     const std::filesystem::path folder = std::filesystem::absolute(path).parent_path();
@@ -169,7 +171,11 @@ void StagedFile::write(std::uint64_t offset, std::span<const std::byte> bytes) {
         }
         file_.write(offset + held, bytes.subspan(held));
         if ((unsynced_bytes_ += bytes.size()) > most_unsynced_bytes) {
-            file_.start_sync();
+            if (++batches_ % batches_to_a_flush == 0) {
+                file_.sync();
+            } else {
+                file_.start_sync();
+            }
             unsynced_bytes_ = 0;
         }
     } catch (const std::system_error&) {

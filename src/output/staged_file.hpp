@@ -69,6 +69,7 @@ class StagedFile {
     /// Writes below this offset are held.
     std::uint64_t guarded_ = 0;
     std::uint64_t unsynced_bytes_ = 0;
+    std::uint64_t batches_ = 0;
     /// By their offsets.
     std::map<std::uint64_t, Page> held_;
     std::exception_ptr failure_;

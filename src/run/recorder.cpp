@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <fstream>
 #include <utility>
 
 namespace beltsim::run {
@@ -43,7 +44,13 @@ Recorder::Recorder(const config::RunConfig& config, const Evolution& simulation,
     if (!resumption_) {
         // The earlier result goes, so that it cannot be taken for this run's.
         checkpoint_->publish();
+        // A large file is slow to free, which happens when the worker closes it.
+        auto earlier = std::make_shared<std::ifstream>();
+        if (std::error_code absent; std::filesystem::is_regular_file(config.output.file, absent)) {
+            earlier->open(config.output.file);
+        }
         std::filesystem::remove(config.output.file);
+        worker_.add(0, [earlier] { earlier->close(); });
     }
 }
 
