@@ -211,7 +211,7 @@ engine::Field geostationary_side(const Node& root, Draft& draft) {
     const Node& side = root["boundaries"]["outer_l"];
     if (!root.has("geostationary_model")) {
         side.fail("this needs the key \"geostationary_model\", for the times without a "
-                  "measurement.\n       \"model\": \"standard-1\" has one.");
+                  "measurement.\n       \"model\": \"standard-2\" has one.");
     }
     const std::shared_ptr<const Timeline> timeline = draft.timeline(side);
     geostationary::EmpiricalModel model = empirical_model(root["geostationary_model"], draft);

@@ -49,6 +49,7 @@ FAULTS = [
     ("coefficients.0.repair=true", ["coefficients.0.repair", "only to a table"]),
     ("coefficients.0.file=absent.nc", ["coefficients.0.file", "absent.nc"]),
     ('lifetimes=[{"formula": "E - 1"}]', ["lifetimes.0.formula", "above zero"]),
+    ("grid.level_l_star=4", ["grid.level_l_star", "several shells"]),
     ("radial_diffusion=ozeke", ["radial_diffusion", "several shells"]),
     ('l_star={"min": 3, "max": 6, "cells": 4}', ["radial_diffusion"]),
     ("kp=[1,2]", ["kp", "21600"]),

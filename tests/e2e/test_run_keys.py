@@ -200,6 +200,16 @@ def test_a_formula_for_radial_diffusion(result_of):
     np.testing.assert_allclose(own["psd"], published["psd"], rtol=1e-4)
 
 
+def test_the_level_shell_lies_within_the_shells(result_of):
+    default, middle, outermost, beyond = (
+        result_of(*(f"--set=grid.level_l_star={level}" for level in levels), **SHELLS)["psd"]
+        for levels in ([], [4.5], [5.625], [9])
+    )
+    np.testing.assert_array_equal(default, middle)
+    np.testing.assert_array_equal(beyond, outermost)
+    assert not np.array_equal(middle, outermost)
+
+
 @pytest.mark.parametrize("initial", ["steady", {"psd": 5, "steady": True}])
 def test_a_steady_state_stays(result_of, initial):
     result = result_of(initial=initial, boundaries={"low_energy": {"psd": "y"}})

@@ -27,11 +27,16 @@ def measured(shared):
     return Measured(shared / "data")
 
 
+@pytest.fixture(scope="module", params=["standard-1", "standard-2"])
+def model(request):
+    return request.param
+
+
 @pytest.fixture(scope="module")
-def spring(shared, tmp_path_factory):
+def spring(model, shared, tmp_path_factory):
     """The shared hindcast, cut short."""
     output = tmp_path_factory.mktemp("spring") / "spring.nc"
-    changes = {"time.end": "2013-04-20"}
+    changes = {"model": model, "time.end": "2013-04-20"}
     return beltsim.run(shared / "cases/hindcast.json", output, set=changes, quiet=True)
 
 
@@ -67,7 +72,11 @@ def assert_sound(result):
 
 @pytest.mark.parametrize(
     ("name", "checksum"),
-    [("standard-1.json", "567231bab292b94c"), ("geostationary_t89.csv", "251901e63e00452d")],
+    [
+        ("standard-1.json", "567231bab292b94c"),
+        ("standard-2.json", "6e237c3c772c3414"),
+        ("geostationary_t89.csv", "251901e63e00452d"),
+    ],
 )
 def test_a_released_model_never_changes(root, name, checksum):
     assert hashlib.sha256((root / "data" / name).read_bytes()).hexdigest().startswith(checksum)
@@ -96,8 +105,8 @@ def test_the_measured_flux_comes_back_out(spring, measured):
     assert median_factor(lower["2013-02":"2013-03"], theirs["2013-02":"2013-03"]) < 1.3
 
 
-def test_the_start_is_forgotten_within_a_month(spring, measured, run):
-    fresh = run("fresh", measured.config("standard-1", "2013-03-21", "2013-04-20", goes=True))
+def test_the_start_is_forgotten_within_a_month(model, spring, measured, run):
+    fresh = run("fresh", measured.config(model, "2013-03-21", "2013-04-20", goes=True))
     place = {"l_star": slice(4, None), "energy": slice(0.1, 1.2), "pitch_angle": slice(15, None)}
     ratio = (fresh.flux[-1] / spring.flux[-1]).sel(place)
     assert np.abs(np.log(ratio)).max() < np.log(1.5)
@@ -149,10 +158,10 @@ def test_new_rows_extend_a_run_to_the_bits_of_an_unbroken_one(run, measured, tmp
     assert_same_values(tmp_path / "daily.nc", tmp_path / "whole.nc")
 
 
-def test_goes_16_drives_the_storm_of_may_2024(run, shared):
+def test_goes_16_drives_the_storm_of_may_2024(model, run, shared):
     files = [str(path) for path in sorted((shared / "data/goes16").glob("*.nc"))]
     config = {
-        "model": "standard-1",
+        "model": model,
         "time": {"start": "2024-05-10", "end": "2024-05-12"},
         "indices": {"file": str(shared / "data/kp/SW-Last5Years.txt")},
         "output": {"every": "1 h"},

@@ -92,7 +92,7 @@ class Schedule:
         if self.keys["boundaries"].get("outer_l") != "geostationary":
             raise InputError(
                 f'{config}: a forecast needs "outer_l": "geostationary", which goes on without '
-                'measurements.\n"model": "standard-1" has it.'
+                'measurements.\n"model": "standard-2" has it.'
             )
         if "every" not in self.keys["output"]:
             raise InputError(f"{config}: a forecast needs output.every, as the run has no end.")
