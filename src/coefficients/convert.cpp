@@ -193,6 +193,7 @@ Piece convert(const Grid& grid, const ReadOptions& options) {
             std::vector<double> values = column->values;
             text::blank_fills(values, {.is_signed = true});
             std::vector<double> stretch; // (dy/dα)^(2 − order)
+            stretch.reserve(table.y.size());
             for (const double y : table.y) {
                 stretch.push_back(chosen.in_y ? 1
                                               : std::pow(std::sqrt((1 - y) * (1 + y)), 2 - order));

@@ -44,7 +44,7 @@ class RadialBundle {
     void fit(const ShellArrays& f, const ShellArrays& rate, double span_s);
 
     /// Adds what precipitates in a second to the shells' `rates`.
-    Sweep solve(const RadialStage& stage, std::span<Ledger> rates) const;
+    [[nodiscard]] Sweep solve(const RadialStage& stage, std::span<Ledger> rates) const;
 
     /// Damps the stiff part of a defect, as a solve over `span_s` would.
     void damp(double span_s, const ShellArrays& defect) const;
@@ -83,7 +83,7 @@ class RadialBundle {
     /// Sets the values beyond both ends of each line, at a share of the step.
     void set_ends(double share, fv::Array& x) const;
     void open_cell(int k, Opening opening);
-    Gains credit(const fv::Array& g, std::span<Ledger> rates) const;
+    [[nodiscard]] Gains credit(const fv::Array& g, std::span<Ledger> rates) const;
 
     const BoundaryValues* boundary_;
     std::vector<Strip> strips_;

@@ -6,7 +6,6 @@
 namespace beltsim::fv {
 namespace {
 
-constexpr double usual_slack = 0.6;
 /// The most that a step changes ln ε.
 constexpr double longest_stride = 3;
 
@@ -15,9 +14,8 @@ constexpr double longest_stride = 3;
 Continuation::Continuation(const Problem& problem, std::span<const double> f, Goal goal,
                            DirectSolver& direct)
     : problem_(problem), goal_(goal), direct_(direct), system_(problem.mesh.shape()),
-      slack_(usual_slack), start_(f.begin(), f.end()), f_(start_), trial_(start_),
-      correction_(f.size()), defect_(f.size()),
-      tangent_(f.size()), metric_{Array(f.size()), Array(f.size())} {
+      start_(f.begin(), f.end()), f_(start_), trial_(start_), correction_(f.size()),
+      defect_(f.size()), tangent_(f.size()), metric_{Array(f.size()), Array(f.size())} {
     for (int k = 0; k < std::ssize(f); ++k) {
         start_[k] = problem.mesh.is_unknown(k) ? problem.target[k] : f[k];
     }

@@ -40,6 +40,8 @@ class Continuation {
     [[nodiscard]] double last_change() const { return relative(defect_, trial_); }
 
   private:
+    static constexpr double usual_slack = 0.6;
+
     enum class End { solved, lost, too_long };
     /// A point near the path, and the length of the step from it.
     struct Foothold {
@@ -68,7 +70,7 @@ class Continuation {
     std::minstd_rand random_;
     Smoothing smoothing_{0, 0.9};
     /// How far a step may end from the path, and how many steps a path may take.
-    double slack_;
+    double slack_ = usual_slack;
     double patience_ = 150;
     Foothold last_good_;
     Array start_;

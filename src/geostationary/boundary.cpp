@@ -23,6 +23,7 @@ Boundary::Boundary(Orbit orbit, EmpiricalModel model, Drivers drivers, double l_
       l_star_(l_star), shape_(model_.energies_mev), mapped_(drivers_.spans_s.size()) {
     const std::size_t nodes = model_.start.size();
     std::vector<Reservoir> reservoirs;
+    reservoirs.reserve(nodes);
     for (const double flux : model_.start) {
         reservoirs.push_back({flux});
     }

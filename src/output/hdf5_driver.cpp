@@ -88,7 +88,7 @@ herr_t use_staged_file(hid_t access_list, StagedFile& file) {
     static const H5FD_class_t driver = driver_class();
     static const hid_t id = H5FDregister(&driver);
     const StagedFile* address = &file;
-    return H5Pset_driver(access_list, id, &address);
+    return H5Pset_driver(access_list, id, static_cast<const void*>(&address));
 }
 
 } // namespace beltsim::output

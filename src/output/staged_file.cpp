@@ -62,20 +62,21 @@ struct StagedFile::Patch {
 
     /// Whether each byte of the file is either what it was or what it is to be.
     [[nodiscard]] bool fits(const Descriptor& file) const {
-        return file.size() >= size && std::ranges::all_of(pieces, [&](const Piece& piece) {
-                   std::vector<std::byte> now(piece.after.size());
-                   if (piece.before.size() != now.size() || piece.offset > size ||
-                       now.size() > size - piece.offset) {
-                       return false;
-                   }
-                   file.read(piece.offset, now);
-                   for (std::size_t i = 0; i < now.size(); ++i) {
-                       if (now[i] != piece.before[i] && now[i] != piece.after[i]) {
-                           return false;
-                       }
-                   }
-                   return true;
-               });
+        const auto piece_fits = [&](const Piece& piece) {
+            std::vector<std::byte> now(piece.after.size());
+            if (piece.before.size() != now.size() || piece.offset > size ||
+                now.size() > size - piece.offset) {
+                return false;
+            }
+            file.read(piece.offset, now);
+            for (std::size_t i = 0; i < now.size(); ++i) {
+                if (now[i] != piece.before[i] && now[i] != piece.after[i]) {
+                    return false;
+                }
+            }
+            return true;
+        };
+        return file.size() >= size && std::ranges::all_of(pieces, piece_fits);
     }
 
     void apply(const Descriptor& file) const {
@@ -170,7 +171,8 @@ void StagedFile::write(std::uint64_t offset, std::span<const std::byte> bytes) {
             become_copy();
         }
         file_.write(offset + held, bytes.subspan(held));
-        if ((unsynced_bytes_ += bytes.size()) > most_unsynced_bytes) {
+        unsynced_bytes_ += bytes.size();
+        if (unsynced_bytes_ > most_unsynced_bytes) {
             if (++batches_ % batches_to_a_flush == 0) {
                 file_.sync();
             } else {

@@ -45,7 +45,7 @@ void require_summary_or_nothing(const std::filesystem::path& path) {
             return;
         }
     } catch (const InputError&) {
-        // What is not text is no summary.
+        // Ignored: what is not text is no summary.
     }
     throw InputError("--summary " + path.string() +
                      ": this exists and is not an earlier summary. Name another file.");

@@ -11,7 +11,7 @@ Worker::Worker(bool has_thread) {
 Worker::~Worker() {
     if (thread_.joinable()) {
         {
-            const std::lock_guard lock(mutex_);
+            const std::scoped_lock lock(mutex_);
             is_ending_ = true;
         }
         changed_.notify_all();

@@ -201,11 +201,11 @@ def test_a_formula_for_radial_diffusion(result_of):
 
 
 def test_the_level_shell_lies_within_the_shells(result_of):
-    default, middle, outermost, beyond = (
-        result_of(*(f"--set=grid.level_l_star={level}" for level in levels), **SHELLS)["psd"]
-        for levels in ([], [4.5], [5.625], [9])
+    middle, outermost, beyond = (
+        result_of(f"--set=grid.level_l_star={level}", **SHELLS, kp=4)["psd"]
+        for level in (4.5, 5.625, 9)
     )
-    np.testing.assert_array_equal(default, middle)
+    np.testing.assert_array_equal(result_of(**SHELLS, kp=4)["psd"], middle)
     np.testing.assert_array_equal(beyond, outermost)
     assert not np.array_equal(middle, outermost)
 

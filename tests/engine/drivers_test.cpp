@@ -31,9 +31,9 @@ Model straight_profile() {
 
 /// f along L*, in the middle of the energies and at the largest angle.
 std::vector<double> along_l(const Snapshot& snapshot) {
-    std::vector<double> values;
-    for (std::size_t n = 0; n < 10; ++n) {
-        values.push_back(snapshot.psd[(n * 24 + 12) * 8 + 7]);
+    std::vector<double> values(10);
+    for (std::size_t n = 0; n < values.size(); ++n) {
+        values[n] = snapshot.psd[(n * 24 + 12) * 8 + 7];
     }
     return values;
 }

@@ -89,7 +89,7 @@ TEST_CASE("a lone integral channel is matched, and moves distant energies least"
 
 TEST_CASE("a reservoir relaxes from a measurement as the exact solution does") {
     const Learning none{0, 86400};
-    const Balance hour(std::log(50.0), std::log(0.5), std::log(2.0), 3600, none);
+    const Balance hour(std::log(50.0), std::log(0.5), std::numbers::ln2, 3600, none);
     Reservoir reservoir{100};
     reservoir.correct(std::log(4.0), none);
     double flux = 0;

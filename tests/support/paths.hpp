@@ -13,7 +13,7 @@ namespace beltsim::testing {
 inline std::filesystem::path shared_path(const std::filesystem::path& relative) {
     const std::filesystem::path root = "../shared";
     if (!std::filesystem::exists(root / "data")) {
-        std::cout << "skipped: ../shared/data is absent" << std::endl;
+        std::cout << "skipped: ../shared/data is absent\n" << std::flush;
         std::_Exit(77);
     }
     return root / relative;

@@ -134,6 +134,7 @@ class TecplotReader {
         const std::size_t width = rows.columns.size();
         const std::size_t expected = width * zone.points();
         std::vector<bool> used;
+        used.reserve(width);
         for (const Column& column : rows.columns) {
             used.push_back(is_used(column.heading));
         }

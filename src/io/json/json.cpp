@@ -7,6 +7,7 @@
 
 #include <charconv>
 #include <set>
+#include <utility>
 
 namespace beltsim::json {
 namespace {
@@ -131,7 +132,7 @@ Override apply_override(Json& root, const std::string& assignment) {
     const std::size_t equals = assignment.find('=');
     const std::string key = assignment.substr(0, equals);
     if (equals == std::string::npos || ("." + key + ".").find("..") != std::string::npos ||
-        static_cast<std::size_t>(std::count(key.begin(), key.end(), '.')) >= max_depth) {
+        std::cmp_greater_equal(std::ranges::count(key, '.'), max_depth)) {
         throw InputError("--set " + assignment +
                          ": expected KEY=VALUE, such as grid.energy.cells=160.");
     }

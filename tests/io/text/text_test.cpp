@@ -25,6 +25,7 @@ text::Delimited energy_and_flux(const std::string& bytes) {
 std::vector<double> all_fluxes(const std::string& bytes) {
     const text::Delimited table = energy_and_flux(bytes);
     std::vector<double> fluxes;
+    fluxes.reserve(table.rows());
     for (std::size_t row = 0; row < table.rows(); ++row) {
         fluxes.push_back(table.number(row, table.column({"flux"})));
     }
