@@ -29,6 +29,18 @@ void silence_hdf5() {
     [[maybe_unused]] thread_local const herr_t silent = H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
 }
 
+/// Chunks are filled once and in order. The usual caches would keep them and their index for
+/// nothing, and grow by tens of megabytes in a long run.
+herr_t use_small_caches(hid_t access) {
+    H5AC_cache_config_t index{.version = H5AC__CURR_CACHE_CONFIG_VERSION};
+    if (H5Pget_mdc_config(access, &index) < 0) {
+        return -1;
+    }
+    index.set_initial_size = true;
+    index.initial_size = index.min_size = index.max_size = 1 << 17;
+    return std::min(H5Pset_mdc_config(access, &index), H5Pset_cache(access, 0, 101, 1 << 16, 1));
+}
+
 } // namespace
 
 template <class Status> Status Hdf5File::checked(Status status) const {
@@ -47,6 +59,7 @@ Hdf5File::Hdf5File(StagedFile staged) : staged_(std::move(staged)) {
     checked(use_staged_file(access, staged_));
     // What is added must stay within the format that every netCDF-4 library reads.
     checked(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_LATEST));
+    checked(use_small_caches(access));
     id_ = checked(H5Fopen(staged_.path().c_str(), H5F_ACC_RDWR, access));
 }
 
