@@ -18,6 +18,16 @@ class Cost:
     wall_s: float
     cpu_s: float
     memory_mb: float
+    stolen_s: float
+
+
+def stolen_s():
+    """The time for which a virtual machine's host has kept the cores from it (proc_stat(5))."""
+    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
+
+
+def median(costs):
+    return sorted(costs, key=lambda cost: cost.wall_s)[len(costs) // 2]
 
 
 def measure(command, folder, one_core=False):
@@ -28,7 +38,7 @@ def measure(command, folder, one_core=False):
     log = Path(folder) / "benchmark.log"
     memory = Path(folder) / "benchmark.memory"
     with log.open("w") as stream:
-        start = time.perf_counter()
+        start, stolen_before = time.perf_counter(), stolen_s()
         # A child of Python inherits Python's peak memory, and a child of time does not.
         timed = ["/usr/bin/time", "--format=%M", f"--output={memory}", *map(str, command)]
         process = subprocess.Popen(timed, cwd=folder, stdout=stream, stderr=stream)
@@ -37,7 +47,8 @@ def measure(command, folder, one_core=False):
     os.sched_setaffinity(0, cores)
     if status != 0:
         sys.exit(f"{command} failed:\n{log.read_text()}")
-    return Cost(wall_s, usage.ru_utime + usage.ru_stime, int(memory.read_text()) * 1024 / 1e6)
+    memory_mb = int(memory.read_text()) * 1024 / 1e6
+    return Cost(wall_s, usage.ru_utime + usage.ru_stime, memory_mb, stolen_s() - stolen_before)
 
 
 def simulate(config, folder, settings=(), threads=1, repeats=1):
@@ -47,7 +58,7 @@ def simulate(config, folder, settings=(), threads=1, repeats=1):
     for setting in settings:
         command += ["--set", setting]
     costs = [measure(command, folder, one_core=threads == 1) for _ in range(repeats)]
-    return sorted(costs, key=lambda cost: cost.wall_s)[repeats // 2], result
+    return median(costs), result
 
 
 def release_storm(program, folder):

@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from measuring import ROOT, Targets, release_storm, simulate
+from measuring import ROOT, Targets, median, release_storm, simulate
 
 # isort: split
 from runs import read_result
@@ -18,10 +18,13 @@ def main():
     targets = Targets()
     with tempfile.TemporaryDirectory() as folder:
         config = ROOT / "config" / "storm_2013_03.json"
-        one, _ = simulate(config, folder, threads=1, repeats=5)
-        two, path = simulate(config, folder, threads=2, repeats=5)
-        result = read_result(path)
+        # In turns, so that a slow minute of the machine costs both alike.
+        runs = [simulate(config, folder, threads=threads) for threads in (1, 2) * 5]
+        costs, paths = zip(*runs, strict=True)
+        one, two = median(costs[::2]), median(costs[1::2])
+        result = read_result(paths[-1])
         print(f"     {one.wall_s:.2f} s on one thread, and {two.wall_s:.2f} s on two")
+        print(f"     of which the machine's host took {one.stolen_s:.2f} and {two.stolen_s:.2f} s")
         if arguments.release:
             release_s = release_storm(arguments.release, folder).wall_s
             name = f"the release's {release_s:.1f} s over the time on two threads"
