@@ -27,6 +27,7 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         cost, result = simulate(CASE, folder, YEAR, threads=2, repeats=3)
         print(f"     a year takes {cost.wall_s:.2f} s on two threads")
+        print(f"     of which the machine's host took {cost.stolen_s:.2f} s")
         disk = result.stat().st_size + Path(f"{result}.checkpoint").stat().st_size
         targets.at_most("MB of disk", disk / 1e6, 150)
         targets.at_most("MB of memory", cost.memory_mb, 500)
