@@ -1,4 +1,4 @@
-"""The measurements of 2011 to 2014, in the layout that docs/skill.md gives."""
+"""The measurements of 2011 to 2015, in the layout that docs/skill.md gives."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,12 +11,17 @@ import xarray as xr
 from beltsim.errors import InputError
 from beltsim.measurements import read_track
 
-YEARS = (2011, 2012, 2013, 2014)
+YEARS = (2011, 2012, 2013, 2014, 2015)
 # Fewer leave the daily mean above 2 MeV too high.
 LEAST_VALID_HOURS = 12
+_DAILY = ("goes13/daily.csv", "goes13/daily_2015.csv")
+_HOURLY = ("goes13/hourly.csv", "goes13/hourly_2015.csv")
+_MAPS = ("van_allen/mageis_map.csv", "van_allen/rept_map.csv")
 _FILES = (
     *(f"omni2/omni2_{year}.dat" for year in YEARS),
-    "goes13/daily.csv",
+    *_DAILY,
+    *_HOURLY,
+    *_MAPS,
     "van_allen/heart_of_belt.csv",
     "van_allen/mageis_daily.csv",
 )
@@ -46,19 +51,31 @@ class Measured:
             "output": {"keep_checkpoint": False},
         }
         if goes:
-            file = self._path("goes13/daily.csv")
-            config["geostationary"] = {"file": file, "longitude": "-75 deg"}
+            config["geostationary"] = {"file": self.goes_files(), "longitude": "-75 deg"}
         return config
+
+    def goes_files(self, *, hourly: bool = False) -> list[str]:
+        """GOES-13's daily spectra, or its two integral channels by the hour."""
+        return [self._path(name) for name in (_HOURLY if hourly else _DAILY)]
+
+    def _integral(self, *, hourly: bool) -> pd.DataFrame:
+        tracks = [read_track(file, integral=True) for file in self.goes_files(hourly=hourly)]
+        table = pd.concat([track["measured"].to_dataframe() for track in tracks])
+        return table.pivot_table("measured", "time", "min_energy")
+
+    @cached_property
+    def goes_hourly(self) -> pd.DataFrame:
+        """By the middle of each hour: flux above 0.8 and 2 MeV, which name the columns."""
+        return self._integral(hourly=True)
 
     @cached_property
     def goes(self) -> pd.DataFrame:
         """By the noon of each day: `flux` above 2 MeV, and whether it is `valid` for scoring."""
-        track = read_track(self._path("goes13/daily.csv"), integral=True)
-        track = track.isel(point=track["min_energy"].to_numpy() == 2)
-        hours = pd.read_csv(self._path("goes13/daily.csv"))["valid hours of >2 MeV"].to_numpy()
-        flux = track["measured"].to_numpy()
-        valid = (hours >= LEAST_VALID_HOURS) & (flux > 0)
-        return pd.DataFrame({"flux": flux, "valid": valid}, index=track["time"].to_numpy())
+        days = pd.concat([pd.read_csv(file, parse_dates=["time"]) for file in self.goes_files()])
+        hours = days.set_index(days["time"].dt.tz_localize(None))["valid hours of >2 MeV"]
+        flux = self._integral(hourly=False)[2].dropna().rename_axis(None)
+        valid = (hours.reindex(flux.index) >= LEAST_VALID_HOURS) & (flux > 0)
+        return pd.DataFrame({"flux": flux, "valid": valid})
 
     @cached_property
     def heart(self) -> pd.DataFrame:
