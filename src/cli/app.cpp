@@ -21,8 +21,10 @@ int dispatch(int argc, char** argv) {
     add_schema(app);
     add_verify(app);
     add_table(app);
+    add_python_commands(app);
 
     try {
+        hand_to_python(argc, argv);
         app.parse(argc, argv);
     } catch (const CLI::ParseError& error) {
         return app.exit(error) == 0 ? 0 : 2;

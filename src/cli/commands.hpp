@@ -18,5 +18,10 @@ void add_schema(CLI::App& app);
 void add_verify(CLI::App& app);
 void add_table(CLI::App& app);
 void add_table_compute(CLI::App& table);
+void add_python_commands(CLI::App& app);
+
+/// Where the first argument names a command of the Python package, becomes that program, which
+/// parses the rest. It returns for any other command.
+void hand_to_python(int argc, char** argv);
 
 } // namespace beltsim::cli

@@ -1,8 +1,10 @@
 #include "core/locate.hpp"
 
 #include "core/error.hpp"
+#include "core/home.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cstdlib>
 #include <fstream>
@@ -16,6 +18,20 @@ const char* shipped_ending(Shipped kind) { return kind == Shipped::data ? ".nc" 
 
 } // namespace
 
+std::optional<Home> find_home() {
+    std::error_code error;
+    const auto folder = std::filesystem::canonical("/proc/self/exe", error).parent_path();
+    if (error) {
+        return std::nullopt;
+    }
+    // The manylinux wheel keeps the program among Python's packages, and names the prefix.
+    const char* named = std::getenv("BELTSIM_PREFIX");
+    // CMake leaves this file beside the program in a build tree.
+    std::string tree;
+    std::getline(std::ifstream(folder / "source_tree.txt"), tree);
+    return Home{named == nullptr ? folder.parent_path() : std::filesystem::path(named), tree};
+}
+
 std::vector<std::filesystem::path> search_folders(Shipped kind) {
     namespace fs = std::filesystem;
     std::vector<fs::path> folders;
@@ -25,20 +41,14 @@ std::vector<std::filesystem::path> search_folders(Shipped kind) {
         folders.emplace_back(folder);
     }
 
-    std::error_code error;
     const char* own = kind == Shipped::data ? "data" : "config";
-    const fs::path program_folder = fs::canonical("/proc/self/exe", error).parent_path();
-    if (!error) {
-        // The manylinux wheel keeps the program among Python's packages, and names the prefix.
-        const char* named = std::getenv("BELTSIM_PREFIX");
-        const fs::path prefix = named == nullptr ? program_folder.parent_path() : fs::path(named);
-        folders.push_back(prefix / "share" / "beltsim" / own);
-        // CMake leaves this file beside the program in a build tree.
-        if (std::string tree;
-            std::getline(std::ifstream(program_folder / "source_tree.txt"), tree)) {
-            folders.push_back(fs::path(tree) / own);
+    if (const auto home = find_home()) {
+        folders.push_back(home->prefix / "share" / "beltsim" / own);
+        if (!home->source_tree.empty()) {
+            folders.push_back(home->source_tree / own);
         }
     }
+    std::error_code error;
     std::erase_if(folders,
                   [&](const fs::path& folder) { return !fs::is_directory(folder, error); });
     return folders;

@@ -12,6 +12,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <chrono>
 #include <cmath>
 #include <cstdio>
@@ -26,8 +27,12 @@ config::RunConfig load_request(const Request& request) {
     for (const std::string& note : config.notes) {
         log::info(note);
     }
-    for (const std::string& warning : config.warnings) {
-        log::warn(warning);
+    // Two sections that read one file find the same faults in it.
+    for (std::string& warning : std::exchange(config.warnings, {})) {
+        if (std::ranges::find(config.warnings, warning) == config.warnings.end()) {
+            log::warn(warning);
+            config.warnings.push_back(std::move(warning));
+        }
     }
     return config;
 }

@@ -71,8 +71,9 @@ std::string summary_text(const config::RunConfig& config, const Outcome& outcome
                                           tally.error_rms));
         }
     }
-    for (const std::string& warning : config.warnings) {
-        add("warning", warning);
+    if (!config.warnings.empty()) {
+        add("warnings",
+            fmt::format("{}, logged at the start and kept in the result", config.warnings.size()));
     }
     add("result", fmt::format("{} ({} records)", config.output.file.string(), tally.records));
     if (outcome.status != Status::complete) {

@@ -127,7 +127,7 @@ def test_the_example_links_to_the_installed_library(prefix, tmp_path):
 def test_the_wheel(from_wheel, tmp_path):
     assert_runs_the_main_job(from_wheel, tmp_path)
     assert call(from_wheel / "bin/beltsim-plot", "result.nc", cwd=tmp_path) == "result.png\n"
-    assert call(from_wheel / "bin/beltsim-report", "emic", cwd=tmp_path) == "emic.html\n"
+    assert call(from_wheel / "bin/beltsim", "report", "emic", cwd=tmp_path) == "emic.html\n"
     assert '"vary"' in call(from_wheel / "bin/beltsim-sweep", "--schema", cwd=tmp_path)
     (package,) = from_wheel.glob("lib/*/site-packages/beltsim")
     assert (package / "py.typed").exists()
@@ -185,6 +185,7 @@ def test_pip_from_a_git_url(plain_wheel, packages, from_wheel, tmp_path):
     printed = call(env / "bin/python", "-c", script, cwd=tmp_path)
     assert printed.startswith(str(own))
     assert str(env / "share/beltsim/data") in printed
+    assert call(env / "bin/beltsim", "plot", "result.nc", cwd=tmp_path) == "result.png\n"
 
 
 def test_the_citation_credits_the_scheme_and_names_this_release(root, cli):

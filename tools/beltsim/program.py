@@ -1,6 +1,7 @@
 """Finds the beltsim program, and the files that are installed with it."""
 
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -39,16 +40,31 @@ def _installed_programs() -> list[Path]:
     return [Path(file.locate()) for file in files if file.parts[-2:] == ("bin", "beltsim")]
 
 
+def _installed_folders(kind: Shipped) -> list[Path]:
+    try:
+        prefix = program_path().parents[1]
+    except RunError:
+        return []
+    return [prefix / "share" / "beltsim" / kind, prefix / kind]
+
+
+def _newest_model() -> str:
+    files = (file for folder in _installed_folders("data") for file in folder.glob("*.json"))
+    numbers = (re.fullmatch(r"standard-(\d+)", file.stem) for file in files)
+    # Without a program nothing runs, but the package must still be imported.
+    return f"standard-{max((int(number[1]) for number in numbers if number), default=2)}"
+
+
+# The standard model with the highest number among those installed with the program.
+NEWEST_MODEL = _newest_model()
+
+
 def find_shipped(name: str, kind: Shipped) -> Path | None:
     """The shipped table or configuration of that name, looked for as the program does."""
     if Path(name).name != name:
         return None
     folders = [Path(folder) for folder in os.environ.get("BELTSIM_PATH", "").split(":") if folder]
-    try:
-        prefix = program_path().parents[1]
-        folders += [prefix / "share" / "beltsim" / kind, prefix / kind]
-    except RunError:
-        pass
+    folders += _installed_folders(kind)
     suffixes = ("", ".nc", ".json") if kind == "data" else ("", ".json")
     candidates = (folder / (name + suffix) for folder in folders for suffix in suffixes)
     return next((path for path in candidates if path.is_file()), None)

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import os
 import sys
 import textwrap
 from collections.abc import Callable, Sequence
@@ -12,11 +13,16 @@ from beltsim.program import package_version
 
 
 def new_parser(name: str, description: str, epilog: str = "") -> argparse.ArgumentParser:
-    """A parser that takes no abbreviations, since a later option could make one ambiguous."""
+    """A parser that takes no abbreviations, since a later option could make one ambiguous.
+
+    `name` is beltsim-NAME. Where the user typed `beltsim NAME`, the help says that instead.
+    """
+    spaced = name.replace("-", " ", 1)
+    typed = spaced if os.environ.pop("BELTSIM_COMMAND", "") == spaced else name
     parser = argparse.ArgumentParser(
-        prog=name,
-        description=description,
-        epilog=epilog,
+        prog=typed,
+        description=description.replace(name, typed),
+        epilog=epilog.replace(name, typed),
         allow_abbrev=False,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
