@@ -41,17 +41,21 @@ target_include_directories(beltsim_fv SYSTEM PRIVATE ${KLU_INCLUDE_DIR})
 target_link_libraries(beltsim_fv PUBLIC OpenMP::OpenMP_CXX
                       PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen> ${KLU_LIBRARY})
 beltsim_module(engine NUMERIC USES beltsim_core beltsim_fv beltsim_physics)
-beltsim_module(geostationary NUMERIC USES beltsim_core beltsim_physics Eigen3::Eigen)
-beltsim_module(assimilation NUMERIC USES beltsim_engine Eigen3::Eigen)
+beltsim_module(field NUMERIC USES beltsim_core beltsim_physics)
+beltsim_module(geostationary NUMERIC USES beltsim_field Eigen3::Eigen)
+beltsim_module(assimilation NUMERIC USES beltsim_engine beltsim_field Eigen3::Eigen)
 beltsim_module(verify USES beltsim_fv)
 beltsim_module(waves NUMERIC USES beltsim_core beltsim_physics OpenMP::OpenMP_CXX)
 beltsim_module(coefficients USES beltsim_netcdf beltsim_physics)
 set_source_files_properties(coefficients/interpolator.cpp PROPERTIES
                             COMPILE_OPTIONS "$<$<CONFIG:Release>:-O3>;-fno-math-errno")
-beltsim_module(drivers USES beltsim_netcdf beltsim_physics nlohmann_json::nlohmann_json)
+beltsim_module(drivers USES beltsim_text nlohmann_json::nlohmann_json)
+beltsim_module(indices USES beltsim_drivers)
+beltsim_module(measurements USES beltsim_drivers beltsim_netcdf beltsim_physics)
 beltsim_module(io/json USES beltsim_text nlohmann_json::nlohmann_json PkgConfig::muparser)
-beltsim_module(config USES beltsim_json beltsim_engine beltsim_coefficients beltsim_drivers
-               beltsim_netcdf beltsim_waves beltsim_geostationary beltsim_assimilation)
+beltsim_module(config USES beltsim_json beltsim_engine beltsim_coefficients beltsim_indices
+               beltsim_measurements beltsim_waves beltsim_field beltsim_geostationary
+               beltsim_assimilation)
 beltsim_module(output NUMERIC USES beltsim_netcdf PkgConfig::hdf5 PkgConfig::isal)
 beltsim_module(run USES beltsim_config beltsim_output OpenMP::OpenMP_CXX Threads::Threads)
 

@@ -5,9 +5,9 @@
 #include "config/run_spec.hpp"
 #include "core/locate.hpp"
 #include "core/memory.hpp"
-#include "drivers/measurements.hpp"
 #include "geostationary/boundary.hpp"
 #include "io/json/document.hpp"
+#include "measurements/measurements.hpp"
 #include "physics/constants.hpp"
 
 #include <fmt/core.h>
@@ -98,7 +98,7 @@ bool has_no_rows(const std::filesystem::path& path) {
 }
 
 /// Nothing, if no file has rows.
-std::optional<drivers::Measurements> measurements_of(const Node& source, Draft& draft) {
+std::optional<measurements::Measurements> measurements_of(const Node& source, Draft& draft) {
     const Node& file = source["file"];
     const bool is_geostationary = source.has("longitude");
     std::vector<std::filesystem::path> paths;
@@ -113,15 +113,15 @@ std::optional<drivers::Measurements> measurements_of(const Node& source, Draft& 
     if (paths.empty()) {
         return std::nullopt;
     }
-    drivers::Measurements measured = placed(file.place(), [&] {
-        return drivers::read_measurements(paths, is_geostationary ? drivers::Use::boundary
-                                                                  : drivers::Use::track);
+    measurements::Measurements measured = placed(file.place(), [&] {
+        return measurements::read_measurements(paths, is_geostationary ? measurements::Use::boundary
+                                                                       : measurements::Use::track);
     });
     if (measured.dated() && !draft.run.window.start_utc_s) {
         file.fail(measured.name() + " has dates, so the run needs time.start.");
     }
-    for (const drivers::MeasuredTable& table : measured.tables) {
-        const drivers::Channel& first = table.channels.front();
+    for (const measurements::MeasuredTable& table : measured.tables) {
+        const measurements::Channel& first = table.channels.front();
         if (!first.flux.given() || !first.energy_mev.given()) {
             file.fail(fmt::format("{} has no {}. It needs the columns time, l_star, energy and "
                                   "flux, and pitch_angle for directional flux.",
@@ -138,8 +138,8 @@ std::optional<drivers::Measurements> measurements_of(const Node& source, Draft& 
     return measured;
 }
 
-assimilation::Observation observation_of(const drivers::Measurement& point, double error) {
-    using drivers::Directions;
+assimilation::Observation observation_of(const measurements::Measurement& point, double error) {
+    using measurements::Directions;
     const bool is_summed = point.directions == Directions::omnidirectional;
     const bool has_angle = !is_summed && point.directions != Directions::mean;
     return {.integral = point.integral,
@@ -164,11 +164,11 @@ bool is_near_grid(const assimilation::Observation& seen, const engine::Model& mo
 void add_observations(const Node& source, int number, Plan& plan, Draft& draft) {
     /// Rows this far apart are means over local time.
     constexpr double daily_s = 12 * 3600;
-    const std::optional<drivers::Measurements> given = measurements_of(source, draft);
+    const std::optional<measurements::Measurements> given = measurements_of(source, draft);
     if (!given) {
         return;
     }
-    const drivers::Measurements& measured = *given;
+    const measurements::Measurements& measured = *given;
     const drivers::Window& window = draft.run.window;
     const double origin_s = measured.dated() ? window.start_utc_s.value_or(0) : 0;
     const bool needs_l = draft.run.model.radial && !source.has("longitude");
@@ -177,7 +177,7 @@ void add_observations(const Node& source, int number, Plan& plan, Draft& draft) 
     bool any_near = false;
     double row_s = -HUGE_VAL;
     double row_before_s = -HUGE_VAL;
-    for (const drivers::Measurement& point : measured.points()) {
+    for (const measurements::Measurement& point : measured.points()) {
         const double time_s = point.time_s - origin_s;
         if (time_s > row_s) {
             row_before_s = std::exchange(row_s, time_s);

@@ -2,7 +2,7 @@
 
 #include "config/run_config.hpp"
 #include "core/error.hpp"
-#include "drivers/kp_series.hpp"
+#include "indices/kp_series.hpp"
 #include "io/json/node.hpp"
 
 #include <cmath>
@@ -16,12 +16,12 @@ using json::Node;
 /// A RunConfig in the making, with what its sections need from each other.
 struct Draft {
     RunConfig run;
-    std::shared_ptr<const drivers::KpSeries> kp;
+    std::shared_ptr<const indices::KpSeries> kp;
     bool uses_plasmapause = false;
     /// Set where the plasmapause takes a share of a shell: how far it moves around the Earth.
     std::optional<double> plasmapause_spread;
     /// The measured indices by their names in formulas, in seconds since the start.
-    std::map<std::string, std::vector<drivers::IndexInterval>> indices;
+    std::map<std::string, std::vector<indices::IndexInterval>> indices;
     drivers::SeriesOptions index_options;
     /// Whether `indices.gaps` is given, which then comes before an estimate.
     bool has_index_rule = false;
@@ -29,7 +29,7 @@ struct Draft {
     std::vector<double> first_values;
     /// In a forecast: no measurement after this time is used, and Kp is what was known then.
     double measured_until_s = HUGE_VAL;
-    std::function<drivers::KpRecord(const drivers::KpRecord&)> revise_kp;
+    std::function<indices::KpRecord(const indices::KpRecord&)> revise_kp;
     /// For settings_of.
     std::map<std::string, std::string> meanings;
 
@@ -47,7 +47,7 @@ struct Draft {
     [[nodiscard]] std::function<double(const engine::Point&)> plasmasphere(const Node& user);
 
     /// Keeps the part of a record that the run and the month before it need.
-    void keep_index(const std::string& name, const drivers::KpRecord& record, bool predicted);
+    void keep_index(const std::string& name, const indices::KpRecord& record, bool predicted);
     /// Made at the first call, after which its edges are jumps of the drivers.
     const std::shared_ptr<const Timeline>& timeline(const Node& user);
 };
@@ -76,16 +76,16 @@ void refuse_keys(const Node& object, const std::vector<std::string>& names, cons
 /// The keys `gaps`, `max_gap` and `interval` of an object.
 [[nodiscard]] drivers::SeriesOptions series_options(const Node& object);
 /// Those, with `format` and `predicted`.
-[[nodiscard]] drivers::KpOptions kp_options(const Node& node);
+[[nodiscard]] indices::KpOptions kp_options(const Node& node);
 
 /// A list's items, or a lone value.
 [[nodiscard]] std::span<const Node> items_of(const Node& node);
 [[nodiscard]] std::vector<std::filesystem::path> paths_of(const Node& node);
 
 /// One record of several. Observed values come before predicted ones, and then the earlier file's.
-[[nodiscard]] drivers::KpRecord merged_record(const std::vector<drivers::KpRecord>& records);
+[[nodiscard]] indices::KpRecord merged_record(const std::vector<indices::KpRecord>& records);
 /// Keeps the indices of `indices.file` in the draft, and returns their Kp.
-[[nodiscard]] std::optional<drivers::KpRecord> read_index_files(const Node& root, Draft& draft);
+[[nodiscard]] std::optional<indices::KpRecord> read_index_files(const Node& root, Draft& draft);
 
 // Values on the pieces of the timeline. `user` is the key that an error names.
 [[nodiscard]] std::vector<double> kp_values(const Node& user, Draft& draft);

@@ -1,5 +1,5 @@
 #include "config/run_spec.hpp"
-#include "drivers/indices.hpp"
+#include "indices/indices.hpp"
 
 #include <algorithm>
 #include <cctype>
@@ -11,12 +11,10 @@ namespace {
 using namespace json;
 using json::text; // not the namespace beltsim::text
 
-bool is_index(const std::string& name) { return std::ranges::count(drivers::index_keys, name) > 0; }
-
-Spec files() { return any_of({path(), list(path(), 1, 10'000)}); }
+bool is_index(const std::string& name) { return std::ranges::count(indices::index_keys, name) > 0; }
 
 std::vector<Key> with_file_keys(std::vector<Key> keys) {
-    const Spec format = choice({drivers::kp_formats().begin(), drivers::kp_formats().end()});
+    const Spec format = choice({indices::kp_formats().begin(), indices::kp_formats().end()});
     keys.push_back(optional("format", format, "The file's format. It is detected by default."));
     keys.push_back(optional("predicted", boolean(), "Use rows that the file marks as predicted."));
     std::ranges::copy(gap_keys(), std::back_inserter(keys));
@@ -42,10 +40,13 @@ Spec variable(const Spec& of_time) {
                  required("over", span_spec(), "How far back.")})});
 }
 
-Spec longitude() { return quantity(angle_deg(), {.min = -180, .max = 360}); }
-
 } // namespace
 } // namespace driver_keys
+
+json::Spec files_spec() {
+    using namespace json;
+    return any_of({path(), list(path(), 1, 10'000)});
+}
 
 std::vector<json::Key> gap_keys() {
     using namespace json;
@@ -75,7 +76,7 @@ std::string variable_name_fault(const std::string& name) {
 
 std::vector<std::string> time_names(const std::vector<std::string>& variables) {
     std::vector<std::string> names{"t"};
-    names.insert(names.end(), drivers::index_keys.begin(), drivers::index_keys.end());
+    names.insert(names.end(), indices::index_keys.begin(), indices::index_keys.end());
     std::ranges::remove_copy_if(variables, std::back_inserter(names), driver_keys::is_index);
     return names;
 }
@@ -84,7 +85,7 @@ json::Spec kp_spec() {
     using namespace driver_keys;
     const Spec values = list(any_of({number(), json::text()}));
     const std::vector<Key> keys{
-        optional("file", files(),
+        optional("file", files_spec(),
                  "A file of Kp, Hp30 or Hp60, or several. Where they overlap the first counts."),
         optional("values", values, "Values in a row, such as 4.7 or \"5-\"."),
         optional("start", json::text(),
@@ -94,8 +95,9 @@ json::Spec kp_spec() {
 
 json::Spec indices_spec() {
     using namespace driver_keys;
-    return object(with_file_keys({required(
-        "file", files(), "OMNI2 or CSV, one or several. Where they overlap the first counts.")}));
+    return object(with_file_keys(
+        {required("file", files_spec(),
+                  "OMNI2 or CSV, one or several. Where they overlap the first counts.")}));
 }
 
 json::Spec variables_spec(const std::vector<std::string>& variables) {
@@ -112,35 +114,6 @@ json::Spec variables_spec(const std::vector<std::string>& variables) {
     }
     const Spec of_time = formula(time_names({}));
     return dictionary(std::move(keys), any_of({variable(of_time), estimate(of_time)}));
-}
-
-json::Spec geostationary_spec() {
-    using namespace driver_keys;
-    return object({required("file", files(), "CSV, GOES-R netCDF or SWPC's JSON, one or several."),
-                   required("longitude", longitude(), "The satellite's, to the east.")});
-}
-
-json::Spec geostationary_model_spec(const std::vector<std::string>& variables) {
-    using namespace driver_keys;
-    constexpr int most = 64;
-    const Spec term =
-        object({required("term", formula(time_names(variables)), "A function of the indices."),
-                required("weights", list(number(), 2, most), "One for each energy.")});
-    std::vector<std::string> of_angle = time_names(variables);
-    of_angle.insert(of_angle.begin(), {"y", "alpha_deg"});
-    return object(
-        {required("longitude", longitude(), "Where the model gives the flux."),
-         required("pitch_angles", formula(of_angle, positive),
-                  "The shape of f in pitch angle on the outer side, as it is at the start."),
-         required("energies", list(quantity(energy_mev(), {.min = 0.01, .max = 20}), 2, most),
-                  "The energies at which the flux is followed."),
-         required("start", list(number(positive), 2, most), "A usual flux at each energy."),
-         required("supply", list(term, 1, most), "The terms of ln(flux added in a day)."),
-         required("loss", list(term, 1, most), "The terms of ln(rate of loss a day)."),
-         defaulted("factor", list(term, 0, most), "[]", "The terms of ln(a passing factor)."),
-         required("learning", number({.min = 0, .max = 1}),
-                  "The share of a measurement's misfit that goes into the supply."),
-         required("memory", span_spec(), "The time in which the supply forgets that.")});
 }
 
 } // namespace beltsim::config

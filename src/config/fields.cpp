@@ -91,7 +91,7 @@ Field binned_scale(const Node& bins, Draft& draft) {
     draft.require_kp(bins);
     std::vector<double> edges = bins["kp_edges"].rising_numbers();
     for (double& edge : edges) {
-        edge = drivers::snap_to_thirds(edge);
+        edge = indices::snap_to_thirds(edge);
     }
     if (bins["values"].items().size() != edges.size() + 1) {
         bins["values"].fail(
@@ -170,12 +170,12 @@ void warn_beyond_kp(const std::string& what, double min, double max, Draft& draf
     if (!draft.kp) {
         return;
     }
-    const drivers::KpSeries::Step* first = nullptr;
+    const indices::KpSeries::Step* first = nullptr;
     double farthest = 0;
     double excess = 0;
     for (const auto& step : draft.kp->steps()) {
-        const double beyond = std::max(drivers::snap_to_thirds(min) - step.value,
-                                       step.value - drivers::snap_to_thirds(max));
+        const double beyond = std::max(indices::snap_to_thirds(min) - step.value,
+                                       step.value - indices::snap_to_thirds(max));
         if (beyond > excess) {
             first = first == nullptr ? &step : first;
             excess = beyond;

@@ -1,6 +1,6 @@
 #include "config/psd_table.hpp"
-#include "drivers/measurement_formats.hpp"
 #include "io/text/strings.hpp"
+#include "measurements/measurement_formats.hpp"
 
 #include <fmt/core.h>
 
@@ -41,8 +41,8 @@ TableCoordinate table_coordinate(const text::Delimited& table, std::vector<doubl
 }
 
 /// The one column of differential flux, or of phase space density as flux.
-drivers::Channel flux_of_table(const text::Delimited& table, const drivers::Channel& rows,
-                               text::Usage& usage) {
+measurements::Channel flux_of_table(const text::Delimited& table, const measurements::Channel& rows,
+                                    text::Usage& usage) {
     const std::size_t energy = table.column(text::energy_names());
     if (table.headings()[energy].unit.empty()) {
         table.file().fail(
@@ -50,10 +50,10 @@ drivers::Channel flux_of_table(const text::Delimited& table, const drivers::Chan
             fmt::format(R"text(the heading {} has no unit. Write it as "energy (MeV)".)text",
                         text::quote(table.headings()[energy].label)));
     }
-    std::vector<drivers::Channel> channels =
-        drivers::read_flux_columns(table, rows, drivers::Use::boundary, usage);
+    std::vector<measurements::Channel> channels =
+        measurements::read_flux_columns(table, rows, measurements::Use::boundary, usage);
     if (channels.empty() || channels[0].integral ||
-        channels[0].directions == drivers::Directions::omnidirectional) {
+        channels[0].directions == measurements::Directions::omnidirectional) {
         table.file().fail(
             table.header_line(),
             R"text(needs a column of differential flux, such as "flux (cm-2 s-1 sr-1 MeV-1)", or "psd".)text");
@@ -73,7 +73,7 @@ drivers::Channel flux_of_table(const text::Delimited& table, const drivers::Chan
 }
 
 /// From 0° to 90°, and rounded, since 180° − α need not be the same number as its twin.
-std::vector<double> equatorial_angles(const drivers::MeasuredTable& points) {
+std::vector<double> equatorial_angles(const measurements::MeasuredTable& points) {
     std::vector<double> angles = points.channels[0].pitch_angle_deg.values;
     const bool folds = std::ranges::any_of(angles, [](double angle) { return angle > 90.01; });
     for (std::size_t row = 0; row < angles.size(); ++row) {
@@ -88,10 +88,10 @@ std::vector<double> equatorial_angles(const drivers::MeasuredTable& points) {
 PsdTable read_flux_table(const std::filesystem::path& path, std::vector<std::string>* notes) {
     const text::Delimited table(text::read_file(path), {text::energy_names()});
     text::Usage usage = table.usage();
-    drivers::MeasuredTable points{.time_s = std::vector<double>(table.rows())};
+    measurements::MeasuredTable points{.time_s = std::vector<double>(table.rows())};
     points.channels.push_back(
-        flux_of_table(table, drivers::read_place_columns(table, usage, points), usage));
-    const drivers::Channel& channel = points.channels[0];
+        flux_of_table(table, measurements::read_place_columns(table, usage, points), usage));
+    const measurements::Channel& channel = points.channels[0];
     if (notes != nullptr) {
         std::ranges::copy(usage.notes(), std::back_inserter(*notes));
     }

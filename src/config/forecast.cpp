@@ -14,14 +14,14 @@
 namespace beltsim::config {
 namespace {
 
-using IndexIntervals = std::vector<drivers::IndexInterval>;
+using IndexIntervals = std::vector<indices::IndexInterval>;
 
 /// The rows of the forecast's own files, and then those that the run's files mark as predicted.
-IndexIntervals predicted_kp(const Node& forecast, drivers::KpRecord own, Draft& draft) {
-    std::vector<drivers::KpRecord> records;
+IndexIntervals predicted_kp(const Node& forecast, indices::KpRecord own, Draft& draft) {
+    std::vector<indices::KpRecord> records;
     for (const Node& file :
          forecast.has("kp_file") ? items_of(forecast["kp_file"]) : std::span<const Node>()) {
-        records.push_back(placed(file.place(), [&] { return drivers::read_kp(file.path()); }));
+        records.push_back(placed(file.place(), [&] { return indices::read_kp(file.path()); }));
         draft.add_input(file.path());
         draft.add_notes(records.back().notes);
         if (!records.back().dated || !own.dated) {
@@ -33,7 +33,7 @@ IndexIntervals predicted_kp(const Node& forecast, drivers::KpRecord own, Draft& 
     return merged_record(records).intervals;
 }
 
-drivers::KpRecord kp_of_forecast(const Node& forecast, const drivers::KpRecord& record,
+indices::KpRecord kp_of_forecast(const Node& forecast, const indices::KpRecord& record,
                                  Draft& draft) {
     RunConfig& run = draft.run;
     const double origin_s = record.dated ? run.window.start_utc_s.value_or(0) : 0;
@@ -44,7 +44,7 @@ drivers::KpRecord kp_of_forecast(const Node& forecast, const drivers::KpRecord& 
         is_held ? IndexIntervals() : predicted_kp(forecast, record, draft);
 
     double observed_s = -HUGE_VAL;
-    for (const drivers::IndexInterval& each : record.intervals) {
+    for (const indices::IndexInterval& each : record.intervals) {
         if (!each.predicted && each.end_s <= issued_s + drivers::same_time_s) {
             observed_s = each.end_s;
         }
@@ -54,7 +54,7 @@ drivers::KpRecord kp_of_forecast(const Node& forecast, const drivers::KpRecord& 
     }
     run.forecast.value().newest_s["kp"] = observed_s - origin_s;
     double covered_s = 0;
-    for (const drivers::IndexInterval& each : predicted) {
+    for (const indices::IndexInterval& each : predicted) {
         covered_s +=
             std::max(std::min(each.end_s, end_s) - std::max(each.start_s, observed_s), 0.0);
         run.forecast.value().newest_s["kp_forecast"] = each.end_s - origin_s;
@@ -81,21 +81,21 @@ json::Spec forecast_spec() {
          optional("kp_file", any_of({path(), list(path(), 1, 100)}), "The forecast of Kp.")});
 }
 
-drivers::KpRecord kp_as_issued(drivers::KpRecord record, const IndexIntervals& forecast,
+indices::KpRecord kp_as_issued(indices::KpRecord record, const IndexIntervals& forecast,
                                double issued_s, double end_s) {
     IndexIntervals& rows = record.intervals;
-    std::erase_if(rows, [&](const drivers::IndexInterval& each) {
+    std::erase_if(rows, [&](const indices::IndexInterval& each) {
         return each.predicted || each.end_s > issued_s + drivers::same_time_s;
     });
     if (rows.empty()) {
         return record;
     }
     const auto hold_until = [&](double time_s) {
-        if (const drivers::IndexInterval last = rows.back(); time_s > last.end_s) {
+        if (const indices::IndexInterval last = rows.back(); time_s > last.end_s) {
             rows.push_back({last.end_s, time_s, last.value});
         }
     };
-    for (const drivers::IndexInterval& each : forecast) {
+    for (const indices::IndexInterval& each : forecast) {
         if (each.end_s > rows.back().end_s) {
             hold_until(each.start_s);
             rows.push_back({rows.back().end_s, each.end_s, each.value});
@@ -108,7 +108,7 @@ drivers::KpRecord kp_as_issued(drivers::KpRecord record, const IndexIntervals& f
 void forget_indices_after(double time_s, Draft& draft) {
     for (auto& [name, intervals] : draft.indices) {
         if (name != "kp") {
-            std::erase_if(intervals, [&](const drivers::IndexInterval& each) {
+            std::erase_if(intervals, [&](const indices::IndexInterval& each) {
                 return each.end_s > time_s + drivers::same_time_s;
             });
         }
@@ -143,7 +143,7 @@ void read_forecast_and_drivers(const Node& root, Draft& draft) {
         read_kp_and_indices(root, draft);
         return;
     }
-    draft.revise_kp = [&](const drivers::KpRecord& record) {
+    draft.revise_kp = [&](const indices::KpRecord& record) {
         return kp_of_forecast(forecast, record, draft);
     };
     read_kp_and_indices(root, draft);

@@ -2,9 +2,9 @@
 
 #include "config/fields.hpp"
 #include "core/locate.hpp"
-#include "drivers/measurements.hpp"
 #include "geostationary/boundary.hpp"
 #include "io/text/delimited.hpp"
+#include "measurements/measurements.hpp"
 #include "physics/constants.hpp"
 
 #include <fmt/core.h>
@@ -38,9 +38,9 @@ class Binner {
         : edges_s_(timeline.edges_s()), origin_s_(dated ? window.start_utc_s.value_or(0) : 0),
           dated_(dated), longitude_deg_(longitude_deg) {}
 
-    void add(const drivers::ChannelSeries& channel) {
+    void add(const measurements::ChannelSeries& channel) {
         const std::vector<drivers::Sample>& rows = channel.samples;
-        const bool is_summed = channel.directions == drivers::Directions::omnidirectional;
+        const bool is_summed = channel.directions == measurements::Directions::omnidirectional;
         const double weight =
             std::isnan(channel.pitch_angle_deg)
                 ? 1
@@ -155,8 +155,8 @@ geostationary::EmpiricalModel empirical_model(const Node& node, Draft& draft) {
 
 std::vector<Observation> observations_of(const Node& node, Draft& draft) {
     const std::vector<std::filesystem::path> paths = paths_of(node["file"]);
-    drivers::Measurements measured = placed(node["file"].place(), [&] {
-        return drivers::read_measurements(paths, drivers::Use::boundary);
+    measurements::Measurements measured = placed(node["file"].place(), [&] {
+        return measurements::read_measurements(paths, measurements::Use::boundary);
     });
     const std::string name = measured.name();
     if (measured.dated() && !draft.run.window.start_utc_s) {
@@ -168,7 +168,7 @@ std::vector<Observation> observations_of(const Node& node, Draft& draft) {
     draft.add_notes(measured.notes);
     Binner binner(*draft.timeline(node), draft.run.window, measured.dated(),
                   node["longitude"].number());
-    for (const drivers::ChannelSeries& channel :
+    for (const measurements::ChannelSeries& channel :
          placed(node["file"].place(), [&] { return series_of(std::move(measured)); })) {
         if (channel.energy_mev >= least_channel_mev && channel.energy_mev <= most_channel_mev) {
             binner.add(channel);

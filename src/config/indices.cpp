@@ -1,4 +1,4 @@
-#include "drivers/indices.hpp"
+#include "indices/indices.hpp"
 
 #include "config/draft.hpp"
 #include "config/side_by_side.hpp"
@@ -128,21 +128,21 @@ void fill_by_estimate(std::vector<double>& values, const IndexFacts& facts,
 
 } // namespace
 
-std::optional<drivers::KpRecord> read_index_files(const Node& root, Draft& draft) {
+std::optional<indices::KpRecord> read_index_files(const Node& root, Draft& draft) {
     if (!root.has("indices")) {
         return std::nullopt;
     }
     const Node& node = root["indices"];
-    const drivers::KpOptions options = kp_options(node);
+    const indices::KpOptions options = kp_options(node);
     draft.index_options = options;
     draft.has_index_rule = node.has("gaps");
     const std::span<const Node> files = items_of(node["file"]);
-    std::vector<drivers::Indices> all(files.size());
+    std::vector<indices::Indices> all(files.size());
     side_by_side(files.size(), [&](std::size_t n) {
         all[n] = placed(files[n].place(),
-                        [&] { return drivers::read_indices(files[n].path(), options); });
+                        [&] { return indices::read_indices(files[n].path(), options); });
     });
-    std::map<std::string, std::vector<drivers::KpRecord>> records;
+    std::map<std::string, std::vector<indices::KpRecord>> records;
     for (std::size_t n = 0; n < files.size(); ++n) {
         if (!draft.run.window.start_utc_s) {
             files[n].fail(files[n].text() + " has dates, so the run needs time.start.");
@@ -153,7 +153,7 @@ std::optional<drivers::KpRecord> read_index_files(const Node& root, Draft& draft
             records[name].push_back(
                 name == "kp"
                     ? all[n].kp()
-                    : drivers::KpRecord{.name = all[n].name, .intervals = std::move(intervals)});
+                    : indices::KpRecord{.name = all[n].name, .intervals = std::move(intervals)});
         }
     }
     for (const auto& [name, each] : records) {
@@ -164,11 +164,11 @@ std::optional<drivers::KpRecord> read_index_files(const Node& root, Draft& draft
     return records.contains("kp") ? std::optional(merged_record(records["kp"])) : std::nullopt;
 }
 
-void Draft::keep_index(const std::string& name, const drivers::KpRecord& record, bool predicted) {
+void Draft::keep_index(const std::string& name, const indices::KpRecord& record, bool predicted) {
     const double origin_s = record.dated ? run.window.start_utc_s.value_or(0) : 0;
-    std::vector<drivers::IndexInterval>& kept = indices[name];
+    std::vector<indices::IndexInterval>& kept = indices[name];
     kept.reserve(kept.size() + record.intervals.size());
-    for (const drivers::IndexInterval& each : record.intervals) {
+    for (const indices::IndexInterval& each : record.intervals) {
         if ((predicted || !each.predicted) && each.end_s - origin_s > -lead_in_s &&
             each.start_s - origin_s < run.window.duration_s + 3600) {
             kept.push_back({each.start_s - origin_s, each.end_s - origin_s, each.value});

@@ -8,18 +8,18 @@ namespace {
 
 using json::Kind;
 
-drivers::KpRecord filed_record(const Node& files, const drivers::KpOptions& options, Draft& draft) {
-    std::vector<drivers::KpRecord> records;
+indices::KpRecord filed_record(const Node& files, const indices::KpOptions& options, Draft& draft) {
+    std::vector<indices::KpRecord> records;
     for (const Node& file : items_of(files)) {
         records.push_back(
-            placed(file.place(), [&] { return drivers::read_kp(file.path(), options); }));
+            placed(file.place(), [&] { return indices::read_kp(file.path(), options); }));
         draft.add_input(file.path());
         draft.add_notes(records.back().notes);
     }
     return merged_record(records);
 }
 
-drivers::KpRecord kp_record_of(const Node& node, const drivers::KpOptions& options, Draft& draft) {
+indices::KpRecord kp_record_of(const Node& node, const indices::KpOptions& options, Draft& draft) {
     const bool is_object = node.kind() == Kind::object;
     if (is_object && node.has("file")) {
         refuse_keys(node, {"start"}, "kp.values");
@@ -35,29 +35,29 @@ drivers::KpRecord kp_record_of(const Node& node, const drivers::KpOptions& optio
         values.push_back(value.text());
     }
     return placed(draft.run.file.string(),
-                  [&] { return drivers::inline_kp(values, start_utc_s, options); });
+                  [&] { return indices::inline_kp(values, start_utc_s, options); });
 }
 
-drivers::KpSeries kp_series_of(const drivers::KpRecord& given, const drivers::KpOptions& options,
+indices::KpSeries kp_series_of(const indices::KpRecord& given, const indices::KpOptions& options,
                                Draft& draft) {
-    const drivers::KpRecord record = draft.revise_kp ? draft.revise_kp(given) : given;
+    const indices::KpRecord record = draft.revise_kp ? draft.revise_kp(given) : given;
     draft.keep_index("kp", record, options.predicted);
     return placed(draft.run.file.string(),
-                  [&] { return drivers::KpSeries(record, draft.run.window, options); });
+                  [&] { return indices::KpSeries(record, draft.run.window, options); });
 }
 
-drivers::KpSeries kp_series_of(const Node& node, Draft& draft) {
+indices::KpSeries kp_series_of(const Node& node, Draft& draft) {
     if (node.kind() == Kind::number) {
-        return drivers::KpSeries(drivers::snap_to_thirds(node.number()));
+        return indices::KpSeries(indices::snap_to_thirds(node.number()));
     }
-    const drivers::KpOptions options = kp_options(node);
+    const indices::KpOptions options = kp_options(node);
     return kp_series_of(kp_record_of(node, options, draft), options, draft);
 }
 
 } // namespace
 
-drivers::KpRecord merged_record(const std::vector<drivers::KpRecord>& records) {
-    drivers::KpRecord all = records.front();
+indices::KpRecord merged_record(const std::vector<indices::KpRecord>& records) {
+    indices::KpRecord all = records.front();
     if (records.size() == 1) {
         return all;
     }
@@ -75,14 +75,14 @@ drivers::KpRecord merged_record(const std::vector<drivers::KpRecord>& records) {
         }) == all.intervals.end()) {
         return all;
     }
-    std::map<double, drivers::IndexInterval> by_end;
+    std::map<double, indices::IndexInterval> by_end;
     for (const bool predicted : {false, true}) {
-        for (const drivers::KpRecord& record : records) {
-            for (drivers::IndexInterval rest : record.intervals) {
+        for (const indices::KpRecord& record : records) {
+            for (indices::IndexInterval rest : record.intervals) {
                 while (rest.predicted == predicted && rest.start_s < rest.end_s) {
                     const auto next = by_end.upper_bound(rest.start_s);
                     const bool overlaps = next != by_end.end() && next->second.start_s < rest.end_s;
-                    drivers::IndexInterval free = rest;
+                    indices::IndexInterval free = rest;
                     free.end_s = overlaps ? next->second.start_s : rest.end_s;
                     if (free.end_s > free.start_s) {
                         by_end[free.end_s] = free;
@@ -99,8 +99,8 @@ drivers::KpRecord merged_record(const std::vector<drivers::KpRecord>& records) {
     return all;
 }
 
-drivers::KpOptions kp_options(const Node& node) {
-    drivers::KpOptions options;
+indices::KpOptions kp_options(const Node& node) {
+    indices::KpOptions options;
     options.key_prefix = node.key() + ".";
     if (node.kind() == Kind::object) {
         static_cast<drivers::SeriesOptions&>(options) = series_options(node);
@@ -111,11 +111,11 @@ drivers::KpOptions kp_options(const Node& node) {
 }
 
 void read_kp_and_indices(const Node& root, Draft& draft) {
-    const std::optional<drivers::KpRecord> filed = read_index_files(root, draft);
+    const std::optional<indices::KpRecord> filed = read_index_files(root, draft);
     if (!root.has("kp") && !filed) {
         return;
     }
-    draft.kp = std::make_shared<const drivers::KpSeries>(
+    draft.kp = std::make_shared<const indices::KpSeries>(
         root.has("kp") ? kp_series_of(root["kp"], draft)
                        : kp_series_of(*filed, kp_options(root["indices"]), draft));
     draft.add_warnings(draft.kp->warnings());

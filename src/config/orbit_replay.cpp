@@ -64,22 +64,22 @@ Draft OrbitReplay::drivers_from(double issued_s, int days, bool indices_known) c
     draft.index_options = whole_.index_options;
     draft.has_index_rule = whole_.has_index_rule;
     for (const auto& [name, intervals] : whole_.indices) {
-        std::vector<drivers::IndexInterval>& kept = draft.indices[name];
+        std::vector<indices::IndexInterval>& kept = draft.indices[name];
         for (auto each = std::ranges::upper_bound(intervals, issued_s - lead_in_s, {},
-                                                  &drivers::IndexInterval::end_s);
+                                                  &indices::IndexInterval::end_s);
              each != intervals.end() && each->start_s < issued_s + window.duration_s; ++each) {
             kept.push_back({each->start_s - issued_s, each->end_s - issued_s, each->value});
         }
     }
-    drivers::KpRecord kp{.name = "Kp", .dated = false, .intervals = draft.indices["kp"]};
+    indices::KpRecord kp{.name = "Kp", .dated = false, .intervals = draft.indices["kp"]};
     if (!indices_known) {
         kp = kp_as_issued(std::move(kp), {}, 0, window.duration_s);
         draft.indices["kp"] = kp.intervals;
         forget_indices_after(0, draft);
     }
-    drivers::KpOptions options;
+    indices::KpOptions options;
     options.gaps.rule = drivers::Gaps::Rule::hold;
-    draft.kp = std::make_shared<const drivers::KpSeries>(kp, window, options);
+    draft.kp = std::make_shared<const indices::KpSeries>(kp, window, options);
     draft.run.model.drivers.kp = [series = draft.kp](double time_s) { return series->at(time_s); };
     read_variables(root_, draft);
     return draft;

@@ -37,7 +37,7 @@ class PlasmapauseFormula {
 
   private:
     BoundFormula formula_;
-    std::shared_ptr<const drivers::KpSeries> kp_;
+    std::shared_ptr<const indices::KpSeries> kp_;
     std::string place_;
     mutable std::array<std::pair<double, double>, 8> known_;
     mutable std::size_t next_ = 0;

@@ -1,4 +1,5 @@
 #include "config/fields.hpp"
+#include "measurements/last_closed_shell.hpp"
 #include "physics/dipole.hpp"
 #include "physics/kinematics.hpp"
 #include "physics/radial_diffusion.hpp"
@@ -44,8 +45,8 @@ engine::Field last_closed_shell_of(const Node& node, Draft& draft) {
     }
     const Node& file = node["series"];
     const auto series = std::make_shared<const drivers::TimeSeries>(placed(file.place(), [&] {
-        return drivers::read_last_closed_shell(file.path(), draft.run.window, series_options(node),
-                                               &draft.run.notes);
+        return measurements::read_last_closed_shell(file.path(), draft.run.window,
+                                                    series_options(node), &draft.run.notes);
     }));
     draft.add_input(file.path());
     draft.add_warnings(series->warnings());

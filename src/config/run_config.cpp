@@ -32,7 +32,7 @@ void require_room(const Node& root, const RunConfig& run) {
     }
 }
 
-History stepped_history(std::string name, const std::vector<drivers::KpSeries::Step>& steps) {
+History stepped_history(std::string name, const std::vector<indices::KpSeries::Step>& steps) {
     History history{.name = std::move(name)};
     for (const auto& step : steps) {
         add_step(history, step.start_s, step.value);

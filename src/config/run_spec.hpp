@@ -22,6 +22,8 @@ inline constexpr json::Range kp_scale{.min = 0, .max = 15};
 /// The keys of `output`.
 [[nodiscard]] json::Spec output_spec();
 
+/// One file or several.
+[[nodiscard]] json::Spec files_spec();
 /// `gaps`, `max_gap` and `interval`.
 [[nodiscard]] std::vector<json::Key> gap_keys();
 /// Why a variable cannot have a name; empty where it can.

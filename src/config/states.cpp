@@ -1,8 +1,8 @@
 #include "config/fields.hpp"
 #include "config/psd_table.hpp"
 #include "core/checksum.hpp"
-#include "drivers/flux_series.hpp"
 #include "io/netcdf/file.hpp"
+#include "measurements/flux_series.hpp"
 #include "physics/kinematics.hpp"
 
 #include <fmt/core.h>
@@ -114,9 +114,9 @@ engine::Field filed_psd(const Node& object, Draft& draft) {
     }};
 }
 
-drivers::FluxOptions flux_options(const Node& side, const engine::Model& model) {
-    using Outside = drivers::FluxOptions::Outside;
-    drivers::FluxOptions options;
+measurements::FluxOptions flux_options(const Node& side, const engine::Model& model) {
+    using Outside = measurements::FluxOptions::Outside;
+    measurements::FluxOptions options;
     static_cast<drivers::SeriesOptions&>(options) = series_options(side);
     if (side.has("outside") && !side["outside"].is("error")) {
         options.outside = side["outside"].is("zero")      ? Outside::zero
@@ -133,8 +133,8 @@ engine::Field measured_psd(const Node& side, Draft& draft) {
     const Node& file = side["series"];
     const std::vector<std::filesystem::path> paths = paths_of(file);
     const auto series = placed(file.place(), [&] {
-        return std::make_shared<const drivers::FluxSeries>(paths, draft.run.window,
-                                                           flux_options(side, draft.run.model));
+        return std::make_shared<const measurements::FluxSeries>(
+            paths, draft.run.window, flux_options(side, draft.run.model));
     });
     for (const std::filesystem::path& path : paths) {
         draft.add_input(path);

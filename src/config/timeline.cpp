@@ -38,7 +38,7 @@ std::vector<double> timeline_edges(const Draft& draft) {
     };
     cut_at(0);
     for (const auto& [name, intervals] : draft.indices) {
-        for (const drivers::IndexInterval& interval : intervals) {
+        for (const indices::IndexInterval& interval : intervals) {
             cut_at(interval.start_s);
             cut_at(interval.end_s);
         }

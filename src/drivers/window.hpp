@@ -1,9 +1,12 @@
 #pragma once
 
+#include <limits>
 #include <optional>
 #include <string>
 
 namespace beltsim::drivers {
+
+inline constexpr double not_given = std::numeric_limits<double>::quiet_NaN();
 
 /// The time that a run spans. Every series takes times in seconds since its start.
 struct Window {

@@ -1,8 +1,8 @@
 #include "core/error.hpp"
-#include "drivers/indices.hpp"
-#include "drivers/measurements.hpp"
+#include "indices/indices.hpp"
 #include "io/text/units.hpp"
 #include "io/text/utc.hpp"
+#include "measurements/measurements.hpp"
 #include "python/module.hpp"
 
 #include <nanobind/stl/filesystem.h>
@@ -19,7 +19,7 @@
 namespace beltsim::python {
 namespace {
 
-using drivers::Directions;
+using measurements::Directions;
 using NamedArrays = std::map<std::string, Array>;
 
 /// A file's name need not be UTF-8.
@@ -35,7 +35,7 @@ std::vector<nb::str> readable(const std::vector<std::string>& notes) {
 
 /// The points of a table's differential or integral channels, row by row, in the columns that the
 /// file has. Where there are several channels, a value that is not placed is left out.
-NamedArrays points_of(const drivers::MeasuredTable& table, bool integral) {
+NamedArrays points_of(const measurements::MeasuredTable& table, bool integral) {
     std::vector<std::pair<std::size_t, std::size_t>> places;
     for (std::size_t row = 0; row < table.time_s.size(); ++row) {
         for (std::size_t k = 0; k < table.channels.size(); ++k) {
@@ -55,16 +55,16 @@ NamedArrays points_of(const drivers::MeasuredTable& table, bool integral) {
             columns[name] = to_array(std::move(values));
         }
     };
-    const auto member = [&](double drivers::Measurement::*value) {
+    const auto member = [&](double measurements::Measurement::*value) {
         return [&table, value](std::size_t row, std::size_t k) { return table.at(row, k).*value; };
     };
-    const auto any = [&](drivers::Column drivers::Channel::*column) {
-        return std::ranges::any_of(table.channels, [&](const drivers::Channel& channel) {
+    const auto any = [&](measurements::Column measurements::Channel::*column) {
+        return std::ranges::any_of(table.channels, [&](const measurements::Channel& channel) {
             return channel.integral == integral && (channel.*column).given();
         });
     };
-    using drivers::Channel;
-    using drivers::Measurement;
+    using measurements::Channel;
+    using measurements::Measurement;
     add("time", true, member(&Measurement::time_s));
     add("energy", any(&Channel::energy_mev), member(&Measurement::energy_mev));
     add("angle", any(&Channel::pitch_angle_deg), member(&Measurement::pitch_angle_deg));
@@ -86,17 +86,17 @@ NamedArrays points_of(const drivers::MeasuredTable& table, bool integral) {
 Array equatorial_angles(const Doubles& local_deg, const Doubles& b_over_beq) {
     std::vector<double> angles(std::min(local_deg.size(), b_over_beq.size()));
     for (std::size_t i = 0; i < angles.size(); ++i) {
-        const drivers::Measurement point{.directions = Directions::local_angle,
-                                         .pitch_angle_deg = local_deg(i),
-                                         .b_over_beq = b_over_beq(i)};
+        const measurements::Measurement point{.directions = Directions::local_angle,
+                                              .pitch_angle_deg = local_deg(i),
+                                              .b_over_beq = b_over_beq(i)};
         angles[i] = std::isnan(point.b_over_beq) ? point.b_over_beq : point.equatorial_angle_deg();
     }
     return to_array(std::move(angles));
 }
 
 void bind_measurements(nb::module_& module) {
-    using drivers::Channel;
-    using drivers::MeasuredTable;
+    using measurements::Channel;
+    using measurements::MeasuredTable;
     nb::enum_<Directions>(module, "Directions")
         .value("equatorial_angle", Directions::equatorial_angle)
         .value("local_angle", Directions::local_angle)
@@ -114,7 +114,8 @@ void bind_measurements(nb::module_& module) {
     module.def(
         "read_measurements",
         [](const std::vector<std::filesystem::path>& paths) {
-            drivers::Measurements all = drivers::read_measurements(paths, drivers::Use::track);
+            measurements::Measurements all =
+                measurements::read_measurements(paths, measurements::Use::track);
             return std::pair(std::move(all.tables), readable(all.notes));
         },
         nb::arg("paths"), "The table of each file, and notes on what was used and ignored.");
@@ -124,7 +125,7 @@ void bind_measurements(nb::module_& module) {
 /// By index: the intervals' "start" and "end" in UTC seconds, "value", and "predicted" as 0 or 1.
 std::pair<std::map<std::string, NamedArrays>, std::vector<nb::str>>
 indices_of(const std::filesystem::path& path) {
-    const drivers::Indices indices = drivers::read_indices(path);
+    const indices::Indices indices = indices::read_indices(path);
     std::map<std::string, NamedArrays> all;
     for (const auto& entry : indices.values) {
         const auto add = [&](const char* name, auto member) {
@@ -132,10 +133,10 @@ indices_of(const std::filesystem::path& path) {
             std::ranges::transform(entry.second, values.begin(), member);
             all[entry.first][name] = to_array(std::move(values));
         };
-        add("start", &drivers::IndexInterval::start_s);
-        add("end", &drivers::IndexInterval::end_s);
-        add("value", &drivers::IndexInterval::value);
-        add("predicted", &drivers::IndexInterval::predicted);
+        add("start", &indices::IndexInterval::start_s);
+        add("end", &indices::IndexInterval::end_s);
+        add("value", &indices::IndexInterval::value);
+        add("predicted", &indices::IndexInterval::predicted);
     }
     return {std::move(all), readable(indices.notes)};
 }

@@ -20,7 +20,7 @@ file(GLOB targets CONFIGURE_DEPENDS *.cpp)
 add_executable(fuzz ${targets})
 set_source_files_properties(formatting.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
                             COMPILE_OPTIONS "-O0;-fno-sanitize=all")
-foreach(folder io/text io/json drivers coefficients)
+foreach(folder io/text io/json drivers indices measurements coefficients)
   cmake_path(GET folder FILENAME name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${root}/src/${folder}/*.cpp)
   add_library(${name} OBJECT ${sources})

@@ -1,11 +1,11 @@
 #include "coefficients/read.hpp"
 #include "config/run_spec.hpp"
-#include "drivers/flux_heading.hpp"
-#include "drivers/flux_series.hpp"
-#include "drivers/indices.hpp"
-#include "drivers/kp_series.hpp"
-#include "drivers/measurement_formats.hpp"
+#include "indices/indices.hpp"
+#include "indices/kp_series.hpp"
 #include "io/json/document.hpp"
+#include "measurements/flux_heading.hpp"
+#include "measurements/flux_series.hpp"
+#include "measurements/measurement_formats.hpp"
 #include "target.hpp"
 
 #include <cmath>
@@ -17,17 +17,18 @@ text::File decoded(std::string_view input) { return text::decode("input", std::s
 
 /// Decoding, rows and cells, and measurements from them.
 const Target text_target("text", [](std::string_view input) {
-    const drivers::Use use = input.size() % 2 == 0 ? drivers::Use::boundary : drivers::Use::track;
-    drivers::Measurements all;
-    all.tables.push_back(drivers::read_measured_text(decoded(input), use, all.notes));
-    for (const drivers::Measurement& point : all.points()) {
+    const measurements::Use use =
+        input.size() % 2 == 0 ? measurements::Use::boundary : measurements::Use::track;
+    measurements::Measurements all;
+    all.tables.push_back(measurements::read_measured_text(decoded(input), use, all.notes));
+    for (const measurements::Measurement& point : all.points()) {
         require(std::isfinite(point.time_s));
         require(point.flux >= 0 && std::isfinite(point.flux) && point.energy_mev > 0);
     }
-    if (use == drivers::Use::boundary) {
-        drivers::FluxOptions options;
+    if (use == measurements::Use::boundary) {
+        measurements::FluxOptions options;
         options.gaps.rule = drivers::Gaps::Rule::hold;
-        const drivers::FluxSeries series(as_file(input), {1363478400, 7200}, options);
+        const measurements::FluxSeries series(as_file(input), {1363478400, 7200}, options);
         require(series.at(3600, 1, 0.5) >= 0);
     }
 });
@@ -43,7 +44,7 @@ const Target dates_target("dates", [](std::string_view input) {
 
 const Target headings_target("headings", [](std::string_view input) {
     static_cast<void>(text::Heading(input).is(text::energy_names()));
-    const drivers::FluxHeading heading(input);
+    const measurements::FluxHeading heading(input);
     require(!heading.unit || (heading.unit->factor > 0 && std::isfinite(heading.unit->factor)));
     require(text::rate_unit(input).value_or(text::RateUnit{}).size > 0);
     require(text::unit_factor(input, input).value_or(1) == 1);
@@ -52,12 +53,12 @@ const Target headings_target("headings", [](std::string_view input) {
 /// Kp, and the other indices.
 const Target kp_target("kp", [](std::string_view input) {
     const text::File file = decoded(input);
-    attempt([&] { return drivers::read_indices(file); });
-    drivers::KpOptions options;
+    attempt([&] { return indices::read_indices(file); });
+    indices::KpOptions options;
     options.predicted = true;
     options.gaps.rule = drivers::Gaps::Rule::hold;
-    const drivers::KpRecord record = drivers::read_kp(file, options);
-    const drivers::KpSeries series(record, {record.intervals.at(0).start_s, 86400}, options);
+    const indices::KpRecord record = indices::read_kp(file, options);
+    const indices::KpSeries series(record, {record.intervals.at(0).start_s, 86400}, options);
     require(series.at(3600) >= 0 && series.max() <= 15);
 });
 

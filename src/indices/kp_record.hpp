@@ -1,0 +1,61 @@
+#pragma once
+
+#include "drivers/window.hpp"
+#include "io/text/file.hpp"
+
+#include <filesystem>
+#include <string_view>
+#include <vector>
+
+namespace beltsim::indices {
+
+using namespace drivers;
+
+[[nodiscard]] const std::vector<std::string>& kp_formats();
+
+struct KpOptions : SeriesOptions {
+    /// One of kp_formats(). Empty means detect.
+    std::string format;
+    /// Use rows that the file marks as predicted.
+    bool predicted = false;
+};
+
+struct IndexInterval {
+    /// UTC seconds; for inline values in a run without dates, seconds since its start.
+    double start_s = 0;
+    double end_s = 0;
+    double value = 0;
+    bool predicted = false;
+};
+
+/// All the values of a source, in order, without overlaps and without fill values.
+struct KpRecord {
+    /// What messages call the source.
+    std::string name;
+    std::string format;
+    /// "Kp", "Hp30" or "Hp60".
+    std::string index = "Kp";
+    bool dated = true;
+    std::vector<IndexInterval> intervals;
+    /// For the log: what was used, assumed and ignored. Each starts with `name`.
+    std::vector<std::string> notes;
+};
+
+/// The exact third that a rounded value stands for: 6.7, 6.67 and 6.667 are all 20/3.
+/// Other values, such as 2.5, stay as they are.
+[[nodiscard]] double snap_to_thirds(double kp);
+
+/// Reads 5-, 5o, 5+, "4 2/3" and decimal numbers, snapped to thirds. Nothing for other text.
+[[nodiscard]] std::optional<double> parse_kp(std::string_view text);
+
+/// Throws InputError.
+[[nodiscard]] KpRecord read_kp(const std::filesystem::path& path, const KpOptions& options = {});
+[[nodiscard]] KpRecord read_kp(const text::File& file, const KpOptions& options = {});
+
+/// Values in a row, each lasting options.interval_s (three hours by default), from `start_utc_s`
+/// or else from the run's start. Each is text for parse_kp; an empty one or a fill value is a gap.
+/// The InputError for a bad one starts with the key prefix, "values." and its index.
+[[nodiscard]] KpRecord inline_kp(const std::vector<std::string>& values,
+                                 std::optional<double> start_utc_s, const KpOptions& options = {});
+
+} // namespace beltsim::indices

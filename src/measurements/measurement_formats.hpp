@@ -1,0 +1,41 @@
+#pragma once
+
+#include "io/netcdf/file.hpp"
+#include "io/text/delimited.hpp"
+#include "measurements/measurements.hpp"
+
+/// The readers behind read_measurements. Each appends to `notes`.
+namespace beltsim::measurements {
+
+using Notes = std::vector<std::string>;
+
+[[nodiscard]] MeasuredTable read_measured_csv(text::File file, Use use, Notes& notes);
+[[nodiscard]] MeasuredTable read_swpc_electrons(const text::File& file, Notes& notes);
+
+[[nodiscard]] bool is_goes_r(const netcdf::File& file);
+[[nodiscard]] MeasuredTable read_goes_r(const netcdf::File& file, Notes& notes);
+/// Flux over time and any further dimensions, as EL-PASO and the ISTP guidelines lay it out.
+[[nodiscard]] MeasuredTable read_measured_netcdf(const netcdf::File& file, Use use, Notes& notes);
+
+/// Any text that read_measurements reads.
+[[nodiscard]] MeasuredTable read_measured_text(text::File file, Use use, Notes& notes);
+
+// The parts of a CSV file, which a table of flux on a grid has too.
+
+/// The headings of the lowest energy of an integral flux.
+[[nodiscard]] const text::Names& threshold_names();
+
+/// Reads L*, B/Beq and the position into `result`. Gives a channel without flux that has the
+/// energies and pitch angles of the rows, as far as columns hold them.
+[[nodiscard]] Channel read_place_columns(const text::Delimited& table, text::Usage& usage,
+                                         MeasuredTable& result);
+
+/// The channels among the columns that are not used yet: one where `rows` has energies, and
+/// otherwise one for each heading that names an energy. Empty where there is no flux.
+[[nodiscard]] std::vector<Channel>
+read_flux_columns(const text::Delimited& table, const Channel& rows, Use use, text::Usage& usage);
+
+/// UTC seconds of a variable whose unit counts from a date.
+[[nodiscard]] std::vector<double> read_times(const netcdf::File& file, const std::string& variable);
+
+} // namespace beltsim::measurements

@@ -1,0 +1,181 @@
+#include "measurements/measurements.hpp"
+
+#include "core/error.hpp"
+#include "drivers/json_text.hpp"
+#include "drivers/time_columns.hpp"
+#include "measurements/measurement_formats.hpp"
+#include "physics/constants.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <fstream>
+#include <set>
+
+namespace beltsim::measurements {
+namespace {
+
+/// By the magic numbers of CDF 3 and of CDF 2.6.
+void refuse_cdf(const std::filesystem::path& path) {
+    std::array<char, 2> start{};
+    if (std::error_code ignored; std::filesystem::is_regular_file(path, ignored)) {
+        std::ifstream(path, std::ios::binary).read(start.data(), start.size());
+    }
+    if (start[0] == '\xCD' && (start[1] == '\xF3' || start[1] == '\xF2')) {
+        throw InputError(fmt::format("{}: is a CDF file. Turn it into one that a run takes with: "
+                                     "beltsim-convert FILE.cdf -o FILE.nc",
+                                     path.string()));
+    }
+}
+
+MeasuredTable read_measured_file(const std::filesystem::path& path, Use use, Notes& notes) {
+    refuse_cdf(path);
+    if (!netcdf::has_signature(path)) {
+        return read_measured_text(text::read_file(path), use, notes);
+    }
+    const auto file = netcdf::File::open(path);
+    return is_goes_r(file) ? read_goes_r(file, notes) : read_measured_netcdf(file, use, notes);
+}
+
+} // namespace
+
+double Measurement::equatorial_angle_deg() const {
+    if (directions != Directions::local_angle || std::isnan(b_over_beq)) {
+        return std::min(pitch_angle_deg, std::abs(180 - pitch_angle_deg));
+    }
+    const double sine = std::abs(std::sin(pitch_angle_deg * physics::radians_per_degree));
+    return std::asin(sine / std::sqrt(b_over_beq)) / physics::radians_per_degree;
+}
+
+Measurement MeasuredTable::at(std::size_t row, std::size_t channel) const {
+    const Channel& own = channels[channel];
+    Measurement point{.time_s = time_s[row],
+                      .energy_mev = own.energy_mev[row],
+                      .integral = own.integral,
+                      .directions = own.directions,
+                      .pitch_angle_deg = own.pitch_angle_deg[row],
+                      .l_star = own.l_star.given() ? own.l_star[row] : l_star[row],
+                      .b_over_beq = std::max(b_over_beq[row], 1.0),
+                      .flux = own.flux[row],
+                      .error = own.error[row]};
+    if (frame == "GEO") {
+        point.position_re = {position_re[0][row], position_re[1][row], position_re[2][row]};
+    }
+    return point;
+}
+
+bool MeasuredTable::is_placed(std::size_t row, std::size_t channel) const {
+    const Channel& own = channels[channel];
+    const auto lacks = [&](const Column& column) {
+        return column.given() && std::isnan(column[row]);
+    };
+    return !std::isnan(own.energy_mev[row]) && !lacks(own.pitch_angle_deg) &&
+           !(own.directions == Directions::local_angle && lacks(b_over_beq));
+}
+
+std::string Measurements::name() const {
+    constexpr std::size_t most_named = 3;
+    if (tables.size() > most_named) {
+        return fmt::format("{} and {} more files", tables[0].name, tables.size() - 1);
+    }
+    std::string joined;
+    for (const MeasuredTable& table : tables) {
+        joined += (joined.empty() ? "" : " + ") + table.name;
+    }
+    return joined;
+}
+
+std::vector<Measurement> Measurements::points() const {
+    std::vector<Measurement> all;
+    for (const MeasuredTable& table : tables) {
+        for (std::size_t row = 0; row < table.time_s.size(); ++row) {
+            for (std::size_t channel = 0; channel < table.channels.size(); ++channel) {
+                if (!std::isnan(table.channels[channel].flux[row]) &&
+                    table.is_placed(row, channel)) {
+                    all.push_back(table.at(row, channel));
+                }
+            }
+        }
+    }
+    std::ranges::stable_sort(all, {}, &Measurement::time_s);
+    return all;
+}
+
+MeasuredTable read_measured_csv(text::File file, Use use, Notes& notes) {
+    const text::Delimited table(std::move(file), {time_or_year_names()});
+    text::Usage usage = table.usage();
+    RowTimes times =
+        times_of_rows(table, usage, use == Use::track ? BareTime::seconds : BareTime::refused);
+    MeasuredTable result{table.file().name, "csv", times.dated, std::move(times.seconds),
+                         table.lines()};
+    const Channel rows = read_place_columns(table, usage, result);
+    result.channels = read_flux_columns(table, rows, use, usage);
+
+    const bool complete = !result.channels.empty() && result.channels[0].energy_mev.given();
+    const bool anything = !result.channels.empty() || rows.energy_mev.given() ||
+                          result.l_star.given() || result.position_re[0].given();
+    if (use == Use::boundary ? !complete : !anything) {
+        std::string message = "needs the columns \"energy\" and \"flux\", or one for each energy "
+                              "with a heading such as \"100 keV\".";
+        for (const std::string& note : usage.notes()) {
+            if (const std::size_t at = result.name.size() + 2;
+                note.substr(at).starts_with("ignored")) {
+                message += "\n       It " + note.substr(at);
+            }
+        }
+        table.file().fail(table.header_line(), message);
+    }
+    if (result.channels.empty()) {
+        result.channels.push_back(rows);
+        result.channels[0].directions =
+            rows.pitch_angle_deg.given() ? rows.directions : Directions::omnidirectional;
+    }
+    // A position is traced for a local angle, or where L* is wanted too.
+    const bool local = result.channels[0].directions == Directions::local_angle;
+    const bool traced = result.position_re[0].given() && (local || !result.l_star.given());
+    if ((local || (use == Use::track && !result.channels[0].pitch_angle_deg.given())) &&
+        !result.b_over_beq.given() && !traced) {
+        usage.remark("has no latitude or B/Beq, so the satellite is taken to be on the equator.");
+    }
+    std::ranges::copy(usage.notes(), std::back_inserter(notes));
+    return result;
+}
+
+MeasuredTable read_measured_text(text::File file, Use use, Notes& notes) {
+    return starts_as_json(file) ? read_swpc_electrons(file, notes)
+                                : read_measured_csv(std::move(file), use, notes);
+}
+
+Measurements read_measurements(const std::vector<std::filesystem::path>& paths, Use use) {
+    if (paths.empty()) {
+        throw InputError("the list of files of measurements is empty.");
+    }
+    Measurements result;
+    std::set<std::string> said;
+    std::size_t alike = 0;
+    for (const std::filesystem::path& path : paths) {
+        Notes notes;
+        const MeasuredTable& table =
+            result.tables.emplace_back(read_measured_file(path, use, notes));
+        // A year has 365 daily files, so what they have in common is said once.
+        const auto is_new = [&](const std::string& note) {
+            return said.insert(note.substr(table.name.size())).second;
+        };
+        const std::size_t before = result.notes.size();
+        std::ranges::copy_if(notes, std::back_inserter(result.notes), is_new);
+        alike += result.notes.size() - before < notes.size() ? 1 : 0;
+        if (table.dated != result.dated()) {
+            throw InputError(fmt::format("{}: of this file and {}, only one has dates. Give all of "
+                                         "them dates, or none.",
+                                         table.name, result.tables[0].name));
+        }
+    }
+    if (alike > 0) {
+        result.notes.push_back(fmt::format(
+            "{}: what is said of one file is not repeated for {} more.", result.name(), alike));
+    }
+    return result;
+}
+
+} // namespace beltsim::measurements

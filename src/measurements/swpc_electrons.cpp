@@ -1,0 +1,145 @@
+// NOAA SWPC's real-time JSON: an array of objects with time_tag, satellite, flux and energy.
+
+#include "core/error.hpp"
+#include "drivers/json_text.hpp"
+#include "io/text/number.hpp"
+#include "io/text/strings.hpp"
+#include "measurements/flux_heading.hpp"
+#include "measurements/measurement_formats.hpp"
+#include "measurements/units.hpp"
+
+#include <fmt/core.h>
+#include <nlohmann/json.hpp>
+
+#include <map>
+#include <set>
+
+namespace beltsim::measurements {
+namespace {
+
+/// SWPC's protons have the same layout, and name no species. Its electrons end at 4 MeV.
+constexpr double least_proton_mev = 5;
+
+class SwpcReader {
+  public:
+    explicit SwpcReader(const text::File& file) : file_(file) {}
+
+    void add(const nlohmann::json& item) {
+        std::map<std::string, std::string> members;
+        for (auto member = item.begin(); item.is_object() && member != item.end(); ++member) {
+            members[text::lower(member.key())] = text_of(member.value());
+            keys_.insert(text::lower(member.key()));
+        }
+        for (const char* key : {"time_tag", "flux", "energy"}) {
+            if (!members.contains(key)) {
+                fail(fmt::format("has no \"{}\", as SWPC's electron flux does.", key));
+            }
+        }
+        if (items_ > 0 && members["satellite"] != satellite_) {
+            satellites_differ_ = true;
+        }
+        satellite_ = members["satellite"];
+        const auto flux = text::parse_number(members["flux"]);
+        if (!flux && !text::means_missing(members["flux"])) {
+            fail(fmt::format("the flux {} is not a number.", text::quote(members["flux"])));
+        }
+        double time_s = 0;
+        try {
+            time_s = text::parse_utc(members["time_tag"]);
+        } catch (const InputError& error) {
+            fail(error.what());
+        }
+        check_energy(members["energy"]);
+        const double value = flux.value_or(not_given);
+        const auto [place, added] = flux_[members["energy"]].try_emplace(time_s, value);
+        if (!added && place->second != value && !std::isnan(value)) {
+            fail(fmt::format("repeats a time and an energy with another flux.{}",
+                             satellites_differ_ ? " Keep the items of one satellite." : ""));
+        }
+        times_.insert(time_s);
+        ++items_;
+    }
+
+    MeasuredTable finish(Notes& notes) {
+        if (items_ == 0) {
+            file_.fail(0, "has no items.");
+        }
+        MeasuredTable result{file_.name, "swpc", true, {times_.begin(), times_.end()}};
+        text::Usage usage(file_.name, {keys_.begin(), keys_.end()});
+        usage.use("time_tag", "the time");
+        usage.use("energy", "the energy");
+        usage.use("flux", "the electron flux");
+        for (const auto& [energy, by_time] : flux_) {
+            const FluxHeading heading(energy);
+            Channel channel{.name = energy,
+                            .integral = heading.integral,
+                            .has_unit = true,
+                            .energy_mev = {{heading.energy_mev.value_or(0)}}};
+            for (const double time_s : result.time_s) {
+                const auto found = by_time.find(time_s);
+                channel.flux.values.push_back(found == by_time.end() ? not_given : found->second);
+            }
+            text::blank_fills(channel.flux.values, {});
+            const char* unit = heading.integral ? "cm-2 s-1 sr-1" : "cm-2 s-1 sr-1 keV-1";
+            convert_flux(channel, text::flux_unit(unit).value_or(text::FluxUnit{}),
+                         [&](std::size_t row, const std::string& message) {
+                             file_.fail(0,
+                                        fmt::format("{}: {}", text::format_utc(result.time_s[row]),
+                                                    message));
+                         });
+            usage.remark(fmt::format("{} flux is taken to be in {}.",
+                                     heading.integral ? "integral" : "differential", unit));
+            result.channels.push_back(std::move(channel));
+        }
+        std::ranges::copy(usage.notes(), std::back_inserter(notes));
+        return result;
+    }
+
+  private:
+    [[noreturn]] void fail(std::string_view message) const {
+        file_.fail(0, fmt::format("item {}: {}", items_, message));
+    }
+
+    void check_energy(const std::string& energy) const {
+        if (flux_.contains(energy)) {
+            return;
+        }
+        const FluxHeading heading(energy);
+        if (!heading.energy_mev || !heading.problem.empty() || !heading.other.empty() ||
+            !heading.unknown.empty() || heading.unit) {
+            fail(fmt::format(R"({} is not one energy of electrons, as ">=2 MeV" and "79 keV" are.)",
+                             text::quote(energy)));
+        }
+        if (*heading.energy_mev >= least_proton_mev) {
+            fail(fmt::format("{} is a channel of SWPC's protons. Give its electron flux.",
+                             text::quote(energy)));
+        }
+        if (constexpr std::size_t most = 100; flux_.size() == most) {
+            fail(fmt::format("the file has more than {} energies.", most));
+        }
+    }
+
+    const text::File& file_;
+    std::size_t items_ = 0;
+    std::string satellite_;
+    bool satellites_differ_ = false;
+    std::set<std::string> keys_;
+    std::set<double> times_;
+    std::map<std::string, std::map<double, double>> flux_;
+};
+
+} // namespace
+
+MeasuredTable read_swpc_electrons(const text::File& file, Notes& notes) {
+    const nlohmann::json root = parse_json(file);
+    if (!root.is_array()) {
+        file.fail(0, "is JSON, but not an array of objects as SWPC's electron flux is.");
+    }
+    SwpcReader reader(file);
+    for (const nlohmann::json& item : root) {
+        reader.add(item);
+    }
+    return reader.finish(notes);
+}
+
+} // namespace beltsim::measurements
