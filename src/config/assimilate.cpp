@@ -2,6 +2,7 @@
 
 #include "assimilation/filter.hpp"
 #include "config/geostationary.hpp"
+#include "config/inputs.hpp"
 #include "config/run_spec.hpp"
 #include "core/locate.hpp"
 #include "core/memory.hpp"
@@ -14,7 +15,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <fstream>
 #include <utility>
 
 namespace beltsim::config {
@@ -77,50 +77,16 @@ assimilation::View orbit_view(const Node& longitude, Draft& draft) {
     };
 }
 
-/// Whether a file is what an outage leaves: nothing, a heading alone, or an empty JSON array.
-bool has_no_rows(const std::filesystem::path& path) {
-    constexpr std::uintmax_t largest_heading = 1 << 14;
-    std::error_code absent;
-    if (std::filesystem::file_size(path, absent) > largest_heading) {
-        return false;
-    }
-    std::ifstream stream(path);
-    int lines = 0;
-    for (std::string line; std::getline(stream, line);) {
-        const std::size_t first = line.find_first_not_of(" \t\r,;[]");
-        if (first != std::string::npos && line[first] != '#') {
-            // Lines may also end in a carriage return alone, and JSON needs no lines.
-            const bool holds_more = line[first] == '{' || line.find('\r', first) < line.size() - 1;
-            lines += holds_more ? 2 : 1;
-        }
-    }
-    return stream.eof() && lines <= 1;
-}
-
 /// Nothing, if no file has rows.
 std::optional<measurements::Measurements> measurements_of(const Node& source, Draft& draft) {
     const Node& file = source["file"];
     const bool is_geostationary = source.has("longitude");
-    std::vector<std::filesystem::path> paths;
-    for (const std::filesystem::path& path : paths_of(file)) {
-        draft.add_input(path);
-        if (has_no_rows(path)) {
-            draft.run.warnings.push_back(path.string() + ": has no rows, as in an outage.");
-        } else {
-            paths.push_back(path);
-        }
+    std::optional<measurements::Measurements> measured = measured_in(
+        source, is_geostationary ? measurements::Use::boundary : measurements::Use::track, draft);
+    if (!measured) {
+        return measured;
     }
-    if (paths.empty()) {
-        return std::nullopt;
-    }
-    measurements::Measurements measured = placed(file.place(), [&] {
-        return measurements::read_measurements(paths, is_geostationary ? measurements::Use::boundary
-                                                                       : measurements::Use::track);
-    });
-    if (measured.dated() && !draft.run.window.start_utc_s) {
-        file.fail(measured.name() + " has dates, so the run needs time.start.");
-    }
-    for (const measurements::MeasuredTable& table : measured.tables) {
+    for (const measurements::MeasuredTable& table : measured->tables) {
         const measurements::Channel& first = table.channels.front();
         if (!first.flux.given() || !first.energy_mev.given()) {
             file.fail(fmt::format("{} has no {}. It needs the columns time, l_star, energy and "
@@ -134,7 +100,6 @@ std::optional<measurements::Measurements> measurements_of(const Node& source, Dr
                                    "geostationary satellite's \"longitude\".");
         }
     }
-    draft.add_notes(measured.notes);
     return measured;
 }
 
@@ -252,7 +217,7 @@ std::vector<std::string> names_of(std::span<const Node> sources) {
     std::vector<std::string> names;
     for (const Node& source : sources) {
         std::string name = source.has("name") ? source["name"].text()
-                                              : paths_of(source["file"]).front().stem().string();
+                                              : items_of(source["file"])[0].path().stem().string();
         if (name.empty() || std::ranges::count(names, name) > 0) {
             if (source.has("name")) {
                 source["name"].fail("each source needs a name of its own.");

@@ -52,12 +52,6 @@ std::span<const Node> items_of(const Node& node) {
     return node.kind() == json::Kind::list ? std::span(node.items()) : std::span(&node, 1);
 }
 
-std::vector<std::filesystem::path> paths_of(const Node& node) {
-    std::vector<std::filesystem::path> paths;
-    std::ranges::transform(items_of(node), std::back_inserter(paths), &Node::path);
-    return paths;
-}
-
 void add_step(History& history, double time_s, double value) {
     if (history.knots.empty() || history.knots.back().value != value) {
         if (!history.knots.empty()) {

@@ -29,7 +29,7 @@ struct Draft {
     std::vector<double> first_values;
     /// In a forecast: no measurement after this time is used, and Kp is what was known then.
     double measured_until_s = HUGE_VAL;
-    std::function<indices::KpRecord(const indices::KpRecord&)> revise_kp;
+    std::function<indices::IndexRecord(const indices::IndexRecord&)> revise_kp;
     /// For settings_of.
     std::map<std::string, std::string> meanings;
 
@@ -47,7 +47,7 @@ struct Draft {
     [[nodiscard]] std::function<double(const engine::Point&)> plasmasphere(const Node& user);
 
     /// Keeps the part of a record that the run and the month before it need.
-    void keep_index(const std::string& name, const indices::KpRecord& record, bool predicted);
+    void keep_index(const std::string& name, const indices::IndexRecord& record, bool predicted);
     /// Made at the first call, after which its edges are jumps of the drivers.
     const std::shared_ptr<const Timeline>& timeline(const Node& user);
 };
@@ -76,16 +76,25 @@ void refuse_keys(const Node& object, const std::vector<std::string>& names, cons
 /// The keys `gaps`, `max_gap` and `interval` of an object.
 [[nodiscard]] drivers::SeriesOptions series_options(const Node& object);
 /// Those, with `format` and `predicted`.
-[[nodiscard]] indices::KpOptions kp_options(const Node& node);
+[[nodiscard]] indices::IndexOptions index_options_of(const Node& node);
 
 /// A list's items, or a lone value.
 [[nodiscard]] std::span<const Node> items_of(const Node& node);
+/// The files that a name, a folder or a pattern stands for, or a list of those.
 [[nodiscard]] std::vector<std::filesystem::path> paths_of(const Node& node);
 
+struct FeedFile {
+    std::filesystem::path path;
+    /// Of the key that names it.
+    std::string place;
+};
+/// The same, with a warning in place of each file that an outage has left empty.
+[[nodiscard]] std::vector<FeedFile> files_with_rows(const Node& node, Draft& draft);
+
 /// One record of several. Observed values come before predicted ones, and then the earlier file's.
-[[nodiscard]] indices::KpRecord merged_record(const std::vector<indices::KpRecord>& records);
+[[nodiscard]] indices::IndexRecord merged_record(const std::vector<indices::IndexRecord>& records);
 /// Keeps the indices of `indices.file` in the draft, and returns their Kp.
-[[nodiscard]] std::optional<indices::KpRecord> read_index_files(const Node& root, Draft& draft);
+[[nodiscard]] std::optional<indices::IndexRecord> read_index_files(const Node& root, Draft& draft);
 
 // Values on the pieces of the timeline. `user` is the key that an error names.
 [[nodiscard]] std::vector<double> kp_values(const Node& user, Draft& draft);

@@ -14,7 +14,7 @@ using json::text; // not the namespace beltsim::text
 bool is_index(const std::string& name) { return std::ranges::count(indices::index_keys, name) > 0; }
 
 std::vector<Key> with_file_keys(std::vector<Key> keys) {
-    const Spec format = choice({indices::kp_formats().begin(), indices::kp_formats().end()});
+    const Spec format = choice({indices::index_formats().begin(), indices::index_formats().end()});
     keys.push_back(optional("format", format, "The file's format. It is detected by default."));
     keys.push_back(optional("predicted", boolean(), "Use rows that the file marks as predicted."));
     std::ranges::copy(gap_keys(), std::back_inserter(keys));

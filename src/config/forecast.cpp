@@ -17,15 +17,16 @@ namespace {
 using IndexIntervals = std::vector<indices::IndexInterval>;
 
 /// The rows of the forecast's own files, and then those that the run's files mark as predicted.
-IndexIntervals predicted_kp(const Node& forecast, indices::KpRecord own, Draft& draft) {
-    std::vector<indices::KpRecord> records;
-    for (const Node& file :
-         forecast.has("kp_file") ? items_of(forecast["kp_file"]) : std::span<const Node>()) {
-        records.push_back(placed(file.place(), [&] { return indices::read_kp(file.path()); }));
-        draft.add_input(file.path());
+IndexIntervals predicted_kp(const Node& forecast, indices::IndexRecord own, Draft& draft) {
+    std::vector<indices::IndexRecord> records;
+    for (const FeedFile& file : forecast.has("kp_file")
+                                    ? files_with_rows(forecast["kp_file"], draft)
+                                    : std::vector<FeedFile>()) {
+        records.push_back(placed(file.place, [&] { return indices::read_kp(file.path); }));
+        draft.add_input(file.path);
         draft.add_notes(records.back().notes);
         if (!records.back().dated || !own.dated) {
-            file.fail("both this and the run's own Kp need dates.");
+            forecast["kp_file"].fail("both this and the run's own Kp need dates.");
         }
     }
     std::erase_if(own.intervals, [](const auto& each) { return !each.predicted; });
@@ -33,8 +34,8 @@ IndexIntervals predicted_kp(const Node& forecast, indices::KpRecord own, Draft& 
     return merged_record(records).intervals;
 }
 
-indices::KpRecord kp_of_forecast(const Node& forecast, const indices::KpRecord& record,
-                                 Draft& draft) {
+indices::IndexRecord kp_of_forecast(const Node& forecast, const indices::IndexRecord& record,
+                                    Draft& draft) {
     RunConfig& run = draft.run;
     const double origin_s = record.dated ? run.window.start_utc_s.value_or(0) : 0;
     const double issued_s = origin_s + draft.measured_until_s;
@@ -81,8 +82,8 @@ json::Spec forecast_spec() {
          optional("kp_file", any_of({path(), list(path(), 1, 100)}), "The forecast of Kp.")});
 }
 
-indices::KpRecord kp_as_issued(indices::KpRecord record, const IndexIntervals& forecast,
-                               double issued_s, double end_s) {
+indices::IndexRecord kp_as_issued(indices::IndexRecord record, const IndexIntervals& forecast,
+                                  double issued_s, double end_s) {
     IndexIntervals& rows = record.intervals;
     std::erase_if(rows, [&](const indices::IndexInterval& each) {
         return each.predicted || each.end_s > issued_s + drivers::same_time_s;
@@ -143,7 +144,7 @@ void read_forecast_and_drivers(const Node& root, Draft& draft) {
         read_kp_and_indices(root, draft);
         return;
     }
-    draft.revise_kp = [&](const indices::KpRecord& record) {
+    draft.revise_kp = [&](const indices::IndexRecord& record) {
         return kp_of_forecast(forecast, record, draft);
     };
     read_kp_and_indices(root, draft);

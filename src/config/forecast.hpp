@@ -9,9 +9,9 @@ namespace beltsim::config {
 
 /// Kp as it was known at a time: observed, then by `forecast` where that has it, and held where
 /// neither does, up to `end_s`. All times are the record's own.
-[[nodiscard]] indices::KpRecord kp_as_issued(indices::KpRecord record,
-                                             const std::vector<indices::IndexInterval>& forecast,
-                                             double issued_s, double end_s);
+[[nodiscard]] indices::IndexRecord kp_as_issued(indices::IndexRecord record,
+                                                const std::vector<indices::IndexInterval>& forecast,
+                                                double issued_s, double end_s);
 
 /// Drops what the indices other than Kp were after a time.
 void forget_indices_after(double time_s, Draft& draft);

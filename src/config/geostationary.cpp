@@ -1,6 +1,7 @@
 #include "config/geostationary.hpp"
 
 #include "config/fields.hpp"
+#include "config/inputs.hpp"
 #include "core/locate.hpp"
 #include "geostationary/boundary.hpp"
 #include "io/text/delimited.hpp"
@@ -154,18 +155,15 @@ geostationary::EmpiricalModel empirical_model(const Node& node, Draft& draft) {
 }
 
 std::vector<Observation> observations_of(const Node& node, Draft& draft) {
-    const std::vector<std::filesystem::path> paths = paths_of(node["file"]);
-    measurements::Measurements measured = placed(node["file"].place(), [&] {
-        return measurements::read_measurements(paths, measurements::Use::boundary);
-    });
+    std::optional<measurements::Measurements> given =
+        measured_in(node, measurements::Use::boundary, draft);
+    if (!given) {
+        draft.timeline(node);
+        account_for({}, node["file"].key(), draft);
+        return {};
+    }
+    measurements::Measurements& measured = *given;
     const std::string name = measured.name();
-    if (measured.dated() && !draft.run.window.start_utc_s) {
-        node["file"].fail(name + " has dates, so the run needs time.start.");
-    }
-    for (const std::filesystem::path& path : paths) {
-        draft.add_input(path);
-    }
-    draft.add_notes(measured.notes);
     Binner binner(*draft.timeline(node), draft.run.window, measured.dated(),
                   node["longitude"].number());
     for (const measurements::ChannelSeries& channel :

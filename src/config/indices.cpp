@@ -128,32 +128,32 @@ void fill_by_estimate(std::vector<double>& values, const IndexFacts& facts,
 
 } // namespace
 
-std::optional<indices::KpRecord> read_index_files(const Node& root, Draft& draft) {
+std::optional<indices::IndexRecord> read_index_files(const Node& root, Draft& draft) {
     if (!root.has("indices")) {
         return std::nullopt;
     }
     const Node& node = root["indices"];
-    const indices::KpOptions options = kp_options(node);
+    const indices::IndexOptions options = index_options_of(node);
     draft.index_options = options;
     draft.has_index_rule = node.has("gaps");
-    const std::span<const Node> files = items_of(node["file"]);
+    const std::vector<FeedFile> files = files_with_rows(node["file"], draft);
     std::vector<indices::Indices> all(files.size());
     side_by_side(files.size(), [&](std::size_t n) {
-        all[n] = placed(files[n].place(),
-                        [&] { return indices::read_indices(files[n].path(), options); });
+        all[n] =
+            placed(files[n].place, [&] { return indices::read_indices(files[n].path, options); });
     });
-    std::map<std::string, std::vector<indices::KpRecord>> records;
+    std::map<std::string, std::vector<indices::IndexRecord>> records;
     for (std::size_t n = 0; n < files.size(); ++n) {
         if (!draft.run.window.start_utc_s) {
-            files[n].fail(files[n].text() + " has dates, so the run needs time.start.");
+            node["file"].fail(all[n].name + " has dates, so the run needs time.start.");
         }
-        draft.add_input(files[n].path());
+        draft.add_input(files[n].path);
         draft.add_notes(all[n].notes);
         for (auto& [name, intervals] : all[n].values) {
             records[name].push_back(
                 name == "kp"
                     ? all[n].kp()
-                    : indices::KpRecord{.name = all[n].name, .intervals = std::move(intervals)});
+                    : indices::IndexRecord{.name = all[n].name, .intervals = std::move(intervals)});
         }
     }
     for (const auto& [name, each] : records) {
@@ -164,7 +164,8 @@ std::optional<indices::KpRecord> read_index_files(const Node& root, Draft& draft
     return records.contains("kp") ? std::optional(merged_record(records["kp"])) : std::nullopt;
 }
 
-void Draft::keep_index(const std::string& name, const indices::KpRecord& record, bool predicted) {
+void Draft::keep_index(const std::string& name, const indices::IndexRecord& record,
+                       bool predicted) {
     const double origin_s = record.dated ? run.window.start_utc_s.value_or(0) : 0;
     std::vector<indices::IndexInterval>& kept = indices[name];
     kept.reserve(kept.size() + record.intervals.size());

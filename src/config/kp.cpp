@@ -8,18 +8,23 @@ namespace {
 
 using json::Kind;
 
-indices::KpRecord filed_record(const Node& files, const indices::KpOptions& options, Draft& draft) {
-    std::vector<indices::KpRecord> records;
-    for (const Node& file : items_of(files)) {
-        records.push_back(
-            placed(file.place(), [&] { return indices::read_kp(file.path(), options); }));
-        draft.add_input(file.path());
+indices::IndexRecord filed_record(const Node& files, const indices::IndexOptions& options,
+                                  Draft& draft) {
+    std::vector<indices::IndexRecord> records;
+    for (const FeedFile& file : files_with_rows(files, draft)) {
+        records.push_back(placed(file.place, [&] { return indices::read_kp(file.path, options); }));
+        draft.add_input(file.path);
         draft.add_notes(records.back().notes);
+    }
+    if (records.empty()) {
+        files.fail(items_of(files)[0].path().string() +
+                   ": is empty, or no rows follow the header.");
     }
     return merged_record(records);
 }
 
-indices::KpRecord kp_record_of(const Node& node, const indices::KpOptions& options, Draft& draft) {
+indices::IndexRecord kp_record_of(const Node& node, const indices::IndexOptions& options,
+                                  Draft& draft) {
     const bool is_object = node.kind() == Kind::object;
     if (is_object && node.has("file")) {
         refuse_keys(node, {"start"}, "kp.values");
@@ -38,9 +43,9 @@ indices::KpRecord kp_record_of(const Node& node, const indices::KpOptions& optio
                   [&] { return indices::inline_kp(values, start_utc_s, options); });
 }
 
-indices::KpSeries kp_series_of(const indices::KpRecord& given, const indices::KpOptions& options,
-                               Draft& draft) {
-    const indices::KpRecord record = draft.revise_kp ? draft.revise_kp(given) : given;
+indices::KpSeries kp_series_of(const indices::IndexRecord& given,
+                               const indices::IndexOptions& options, Draft& draft) {
+    const indices::IndexRecord record = draft.revise_kp ? draft.revise_kp(given) : given;
     draft.keep_index("kp", record, options.predicted);
     return placed(draft.run.file.string(),
                   [&] { return indices::KpSeries(record, draft.run.window, options); });
@@ -50,14 +55,14 @@ indices::KpSeries kp_series_of(const Node& node, Draft& draft) {
     if (node.kind() == Kind::number) {
         return indices::KpSeries(indices::snap_to_thirds(node.number()));
     }
-    const indices::KpOptions options = kp_options(node);
+    const indices::IndexOptions options = index_options_of(node);
     return kp_series_of(kp_record_of(node, options, draft), options, draft);
 }
 
 } // namespace
 
-indices::KpRecord merged_record(const std::vector<indices::KpRecord>& records) {
-    indices::KpRecord all = records.front();
+indices::IndexRecord merged_record(const std::vector<indices::IndexRecord>& records) {
+    indices::IndexRecord all = records.front();
     if (records.size() == 1) {
         return all;
     }
@@ -77,7 +82,7 @@ indices::KpRecord merged_record(const std::vector<indices::KpRecord>& records) {
     }
     std::map<double, indices::IndexInterval> by_end;
     for (const bool predicted : {false, true}) {
-        for (const indices::KpRecord& record : records) {
+        for (const indices::IndexRecord& record : records) {
             for (indices::IndexInterval rest : record.intervals) {
                 while (rest.predicted == predicted && rest.start_s < rest.end_s) {
                     const auto next = by_end.upper_bound(rest.start_s);
@@ -99,8 +104,8 @@ indices::KpRecord merged_record(const std::vector<indices::KpRecord>& records) {
     return all;
 }
 
-indices::KpOptions kp_options(const Node& node) {
-    indices::KpOptions options;
+indices::IndexOptions index_options_of(const Node& node) {
+    indices::IndexOptions options;
     options.key_prefix = node.key() + ".";
     if (node.kind() == Kind::object) {
         static_cast<drivers::SeriesOptions&>(options) = series_options(node);
@@ -111,13 +116,13 @@ indices::KpOptions kp_options(const Node& node) {
 }
 
 void read_kp_and_indices(const Node& root, Draft& draft) {
-    const std::optional<indices::KpRecord> filed = read_index_files(root, draft);
+    const std::optional<indices::IndexRecord> filed = read_index_files(root, draft);
     if (!root.has("kp") && !filed) {
         return;
     }
     draft.kp = std::make_shared<const indices::KpSeries>(
         root.has("kp") ? kp_series_of(root["kp"], draft)
-                       : kp_series_of(*filed, kp_options(root["indices"]), draft));
+                       : kp_series_of(*filed, index_options_of(root["indices"]), draft));
     draft.add_warnings(draft.kp->warnings());
     RunConfig& run = draft.run;
     run.model.drivers.kp = [kp = draft.kp](double time_s) { return kp->at(time_s); };

@@ -71,13 +71,13 @@ Draft OrbitReplay::drivers_from(double issued_s, int days, bool indices_known) c
             kept.push_back({each->start_s - issued_s, each->end_s - issued_s, each->value});
         }
     }
-    indices::KpRecord kp{.name = "Kp", .dated = false, .intervals = draft.indices["kp"]};
+    indices::IndexRecord kp{.name = "Kp", .dated = false, .intervals = draft.indices["kp"]};
     if (!indices_known) {
         kp = kp_as_issued(std::move(kp), {}, 0, window.duration_s);
         draft.indices["kp"] = kp.intervals;
         forget_indices_after(0, draft);
     }
-    indices::KpOptions options;
+    indices::IndexOptions options;
     options.gaps.rule = drivers::Gaps::Rule::hold;
     draft.kp = std::make_shared<const indices::KpSeries>(kp, window, options);
     draft.run.model.drivers.kp = [series = draft.kp](double time_s) { return series->at(time_s); };

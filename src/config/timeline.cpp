@@ -38,9 +38,17 @@ std::vector<double> timeline_edges(const Draft& draft) {
     };
     cut_at(0);
     for (const auto& [name, intervals] : draft.indices) {
-        for (const indices::IndexInterval& interval : intervals) {
-            cut_at(interval.start_s);
-            cut_at(interval.end_s);
+        // Hourly values that are written every minute cut no more than they would by the hour.
+        const auto goes_on = [](const indices::IndexInterval& a, const indices::IndexInterval& b) {
+            return a.value == b.value && a.end_s == b.start_s && b.end_s - b.start_s < hour_s / 2;
+        };
+        for (std::size_t i = 0; i < intervals.size(); ++i) {
+            if (i == 0 || !goes_on(intervals[i - 1], intervals[i])) {
+                cut_at(intervals[i].start_s);
+            }
+            if (i + 1 == intervals.size() || !goes_on(intervals[i], intervals[i + 1])) {
+                cut_at(intervals[i].end_s);
+            }
         }
     }
     std::ranges::sort(edges);

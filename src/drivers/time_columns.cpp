@@ -42,11 +42,12 @@ class TimeReader {
         if (all_multiples_of(60)) {
             add_part({"second"}, 1);
         }
-        if (whole_days && all_multiples_of(86400)) {
+        const bool at_midnight = whole_days && all_multiples_of(86400);
+        if (at_midnight) {
             refuse_unread_hours();
         }
         to_utc();
-        return {std::move(times_)};
+        return {.seconds = std::move(times_), .are_days = at_midnight && !has_clock_};
     }
 
   private:
@@ -90,6 +91,7 @@ class TimeReader {
         usage_.use(column, "the time");
         zone_s_ = table_.zone_s(column);
         const std::string_view first = table_.cell(0, column);
+        has_clock_ = text::contains(first, ":") || std::ranges::count_if(first, text::is_digit) > 9;
         const auto order = text::try_utc(first, text::DateOrder::day_first)
                                ? text::DateOrder::day_first
                                : text::DateOrder::month_first;
@@ -168,6 +170,16 @@ class TimeReader {
         usage_.use(column, scale ? "the time"
                                  : fmt::format("the time since the run's start, in {}",
                                                unit.empty() ? "s (assumed)" : unit));
+        // Day numbers, decimal years and Unix times lie close together, far from zero.
+        const auto [first, last] = std::ranges::minmax(result.seconds);
+        if (!scale && !unit_s && last - first < first / 10 &&
+            (last > first || first != std::floor(first))) {
+            result.warning = fmt::format(
+                "its times, such as {}, have no unit and are taken as seconds from the run's "
+                "start. If they are a spreadsheet's dates or other day numbers, save them as text, "
+                "such as 2013-03-17T06:00Z.",
+                table_.cell(0, column));
+        }
         return result;
     }
 
@@ -178,6 +190,7 @@ class TimeReader {
 
     void use_with_zone(std::size_t column) {
         usage_.use(column, "the time");
+        has_clock_ = true;
         const auto zone_s = table_.zone_s(column);
         if (zone_s && zone_s_ && *zone_s != *zone_s_) {
             table_.fail_heading(column, "names another time zone than the date does.");
@@ -257,7 +270,6 @@ class TimeReader {
                                        "\"time\" or \"hour\", or leave it out.");
             }
         }
-        usage_.remark("gives days without a time of day, so each row is at midnight.");
     }
 
     /// As in "# All times are UTC+9", where a line does not just stamp the file with its own time.
@@ -312,6 +324,7 @@ class TimeReader {
     std::vector<double> times_;
     std::optional<double> zone_s_;
     bool zone_in_cells_ = false;
+    bool has_clock_ = false;
 };
 
 } // namespace

@@ -15,6 +15,10 @@ struct RowTimes {
     /// UTC where `dated`, and otherwise since the run's start.
     std::vector<double> seconds;
     bool dated = true;
+    /// Whether the rows have dates and no time of day.
+    bool are_days = false;
+    /// Says that numbers which were taken as seconds look like dates; or empty.
+    std::string warning;
 };
 
 /// What a time that is a number without a unit means.

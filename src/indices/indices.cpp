@@ -2,7 +2,7 @@
 
 #include "drivers/gaps.hpp"
 #include "drivers/quantities.hpp"
-#include "indices/kp_formats.hpp"
+#include "indices/formats.hpp"
 #include "io/text/number.hpp"
 #include "io/text/strings.hpp"
 
@@ -103,7 +103,7 @@ void add_index(const text::File& file, const IndexRows& rows, const std::vector<
     }
 }
 
-void add_kp(KpRecord record, Indices& result) {
+void add_kp(IndexRecord record, Indices& result) {
     result.kp_index = record.index;
     result.notes.insert(result.notes.end(), record.notes.begin(), record.notes.end());
     if (!record.intervals.empty()) {
@@ -111,7 +111,7 @@ void add_kp(KpRecord record, Indices& result) {
     }
 }
 
-void read_omni2_indices(const text::File& file, const KpOptions& options, Indices& result) {
+void read_omni2_indices(const text::File& file, const IndexOptions& options, Indices& result) {
     KpCollector kp(file.name + ": line ");
     IndexRows rows{.length_s = 3600};
     std::array<std::vector<double>, index_columns.size()> values;
@@ -173,7 +173,7 @@ std::optional<std::size_t> find_index(const text::Delimited& table, const IndexC
 }
 
 IndexRows index_rows(const text::Delimited& table, std::vector<double> starts_s,
-                     const KpOptions& options, text::Usage& usage) {
+                     const IndexOptions& options, text::Usage& usage) {
     IndexRows rows{std::move(starts_s), options.interval_s, table.lines(),
                    predicted_rows(table, usage)};
     std::vector<double> sorted = rows.starts_s;
@@ -189,7 +189,7 @@ IndexRows index_rows(const text::Delimited& table, std::vector<double> starts_s,
     return rows;
 }
 
-void read_index_table(const text::Delimited& table, const KpOptions& options, Indices& result) {
+void read_index_table(const text::Delimited& table, const IndexOptions& options, Indices& result) {
     text::Usage usage = table.usage();
     const std::vector<double> starts_s = dates_of_rows(table, usage);
     const IndexRows rows = index_rows(table, starts_s, options, usage);
@@ -222,15 +222,15 @@ bool has_other_indices(const text::File& file) {
 
 } // namespace
 
-KpRecord Indices::kp() const {
-    KpRecord record{name, format, kp_index};
+IndexRecord Indices::kp() const {
+    IndexRecord record{name, format, kp_index};
     if (const auto found = values.find("kp"); found != values.end()) {
         record.intervals = found->second;
     }
     return record;
 }
 
-Indices read_indices(const text::File& file, const KpOptions& options) {
+Indices read_indices(const text::File& file, const IndexOptions& options) {
     Indices result{file.name, kp_format_of(file, options)};
     if (result.format == "omni2") {
         read_omni2_indices(file, options, result);
@@ -239,7 +239,7 @@ Indices read_indices(const text::File& file, const KpOptions& options) {
             {result.format == "csv" ? file : omniweb_as_csv(file), {time_or_year_names()}}, options,
             result);
     } else {
-        KpRecord record = read_kp(file, options);
+        IndexRecord record = read_kp(file, options);
         result.format = record.format;
         add_kp(std::move(record), result);
     }
@@ -249,7 +249,7 @@ Indices read_indices(const text::File& file, const KpOptions& options) {
     return result;
 }
 
-Indices read_indices(const std::filesystem::path& path, const KpOptions& options) {
+Indices read_indices(const std::filesystem::path& path, const IndexOptions& options) {
     return read_indices(text::read_file(path), options);
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "indices/kp_record.hpp"
+#include "indices/record.hpp"
 
 #include <array>
 #include <map>
@@ -16,7 +16,7 @@ inline constexpr std::array<std::string_view, 6> index_keys{"kp",    "dst", "ae"
 struct Indices {
     /// What messages call the file.
     std::string name;
-    /// As KpRecord::format.
+    /// As IndexRecord::format.
     std::string format;
     /// "Kp", "Hp30" or "Hp60".
     std::string kp_index = "Kp";
@@ -26,14 +26,14 @@ struct Indices {
     std::vector<std::string> notes;
 
     /// values["kp"] as read_kp gives it; without intervals where the file has no Kp.
-    [[nodiscard]] KpRecord kp() const;
+    [[nodiscard]] IndexRecord kp() const;
 };
 
 /// Reads OMNI2, an OMNIWeb listing, a CSV file with a time and any of the indices, or any file
 /// that read_kp reads. Of `options`, the format and the interval count; predicted rows are always
 /// kept, with their flag. Throws InputError.
 [[nodiscard]] Indices read_indices(const std::filesystem::path& path,
-                                   const KpOptions& options = {});
-[[nodiscard]] Indices read_indices(const text::File& file, const KpOptions& options = {});
+                                   const IndexOptions& options = {});
+[[nodiscard]] Indices read_indices(const text::File& file, const IndexOptions& options = {});
 
 } // namespace beltsim::indices

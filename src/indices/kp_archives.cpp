@@ -1,6 +1,6 @@
 // The archives' text formats, whose columns are known by their position.
 
-#include "indices/kp_formats.hpp"
+#include "indices/formats.hpp"
 #include "io/text/number.hpp"
 #include "io/text/strings.hpp"
 #include "io/text/utc.hpp"

@@ -1,6 +1,6 @@
 #include "core/error.hpp"
 #include "drivers/gaps.hpp"
-#include "indices/kp_formats.hpp"
+#include "indices/formats.hpp"
 #include "io/text/number.hpp"
 #include "io/text/strings.hpp"
 #include "io/text/utc.hpp"
@@ -146,7 +146,7 @@ void KpCollector::align_with_ut(const std::string& name, double longest_s) {
     }
 }
 
-KpRecord KpCollector::finish(std::string name, const KpOptions& options, Empty empty) && {
+IndexRecord KpCollector::finish(std::string name, const IndexOptions& options, Empty empty) && {
     std::ranges::stable_sort(entries_, {}, [](const Entry& e) { return e.interval.start_s; });
     const double longest = index_ == "Kp" ? kp_interval_s : index_ == "Hp60" ? 3600 : 1800;
     const auto is_instant = [](const Entry& e) { return e.interval.end_s == e.interval.start_s; };
@@ -159,7 +159,7 @@ KpRecord KpCollector::finish(std::string name, const KpOptions& options, Empty e
                           : usual > 0            ? std::min(usual, longest)
                                                  : longest;
 
-    KpRecord record{.name = std::move(name), .index = index_, .notes = std::move(notes_)};
+    IndexRecord record{.name = std::move(name), .index = index_, .notes = std::move(notes_)};
     int last_place = 0;
     for (const auto& [given, place] : entries_) {
         IndexInterval interval = given;

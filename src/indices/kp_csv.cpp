@@ -1,6 +1,6 @@
 #include "core/error.hpp"
 #include "drivers/gaps.hpp"
-#include "indices/kp_formats.hpp"
+#include "indices/formats.hpp"
 #include "io/text/number.hpp"
 #include "io/text/strings.hpp"
 

@@ -1,7 +1,7 @@
 #include "core/error.hpp"
 #include "drivers/json_text.hpp"
 #include "drivers/time_columns.hpp"
-#include "indices/kp_formats.hpp"
+#include "indices/formats.hpp"
 #include "io/text/strings.hpp"
 
 #include <fmt/core.h>

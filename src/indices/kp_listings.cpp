@@ -1,6 +1,6 @@
 // Listings that are made for the eye: a day to a line, SWPC's forecast, and OMNIWeb's output.
 
-#include "indices/kp_formats.hpp"
+#include "indices/formats.hpp"
 #include "io/text/number.hpp"
 #include "io/text/strings.hpp"
 #include "io/text/utc.hpp"

@@ -48,8 +48,8 @@ void fill_kp_gap(const Gap& gap, const IndexInterval* before, const IndexInterva
     }
 }
 
-std::string kp_gap_hint(const Gap& gap, const KpRecord& record, double origin_s,
-                        const KpOptions& options) {
+std::string kp_gap_hint(const Gap& gap, const IndexRecord& record, double origin_s,
+                        const IndexOptions& options) {
     const auto predicts_it = [&](const IndexInterval& interval) {
         return interval.predicted && interval.end_s - origin_s > gap.start_s &&
                interval.start_s - origin_s < gap.end_s;
@@ -93,7 +93,7 @@ double plasmapause_l(double max_kp) { return 5.6 - 0.46 * max_kp; }
 
 KpSeries::KpSeries(double kp) : steps_{{0, kp}}, max_steps_(steps_) {}
 
-KpSeries::KpSeries(const KpRecord& record, const Window& window, const KpOptions& options) {
+KpSeries::KpSeries(const IndexRecord& record, const Window& window, const IndexOptions& options) {
     if (record.dated && !window.start_utc_s) {
         throw InputError(record.name + ": has dates, so the run needs time.start.");
     }

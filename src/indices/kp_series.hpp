@@ -1,6 +1,6 @@
 #pragma once
 
-#include "indices/kp_record.hpp"
+#include "indices/record.hpp"
 
 namespace beltsim::indices {
 
@@ -22,7 +22,7 @@ class KpSeries {
     explicit KpSeries(double kp);
     /// Throws an InputError that names the first interval which the record and the rule for gaps
     /// leave without a value.
-    KpSeries(const KpRecord& record, const Window& window, const KpOptions& options = {});
+    KpSeries(const IndexRecord& record, const Window& window, const IndexOptions& options = {});
 
     [[nodiscard]] double at(double time_s) const;
     /// The largest Kp of the 24 hours up to this time. Before the run's start, only what the

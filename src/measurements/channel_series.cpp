@@ -9,7 +9,9 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <numeric>
 #include <tuple>
+#include <utility>
 
 namespace beltsim::measurements {
 namespace {
@@ -74,13 +76,13 @@ std::vector<Sample>& samples_at(SeriesMap& all, const SeriesKey& key, const Meas
 
 /// Sorts samples, and makes one of those that share a time: `both` gives the value of the
 /// earlier ones and the next, which is the n-th.
-template <class Both> void unite(std::vector<Sample>& samples, Both both) {
+template <class Value, class Both> void unite(std::vector<Value>& samples, Both both) {
     if (!std::ranges::is_sorted(samples, {}, &Sample::time_s)) {
         std::ranges::stable_sort(samples, {}, &Sample::time_s);
     }
     std::size_t count = 0;
     int n = 1;
-    for (const Sample sample : samples) {
+    for (const Value sample : samples) {
         if (count == 0 || sample.time_s > samples[count - 1].time_s) {
             samples[count++] = sample;
             n = 1;
@@ -97,7 +99,7 @@ double running_mean(const Sample& mean, const Sample& next, int n) {
     return std::lerp(mean.value, next.value, 1.0 / n);
 }
 
-void append_samples(std::vector<Sample>& samples, std::vector<Sample> more) {
+template <class Value> void append_samples(std::vector<Value>& samples, std::vector<Value> more) {
     if (samples.empty()) {
         samples = std::move(more);
     } else {
@@ -199,25 +201,55 @@ SeriesMap series_on_fixed_angles(const MeasuredTable& table) {
     return all;
 }
 
-} // namespace
-
-std::vector<ChannelSeries> series_of(Measurements measurements) {
-    SeriesMap all;
+/// `values_of` turns the samples of a table into the values that are kept.
+template <class Value, class ValuesOf>
+std::vector<ChannelOf<Value>> channels_through(Measurements& measurements, ValuesOf values_of) {
+    std::map<SeriesKey, ChannelOf<Value>> all;
     for (MeasuredTable& table : measurements.tables) {
         for (auto& [key, series] :
              angles_move(table) ? series_on_fixed_angles(table) : folded(series_as_given(table))) {
-            std::vector<Sample> samples = std::move(series.samples);
-            append_samples(all.try_emplace(key, series).first->second.samples, std::move(samples));
+            const ChannelOf<Value> blank{series.energy_mev, series.integral, series.directions,
+                                         series.pitch_angle_deg};
+            append_samples(all.try_emplace(key, blank).first->second.samples,
+                           values_of(table, std::move(series.samples)));
         }
         table = {};
     }
-    std::vector<ChannelSeries> result;
+    std::vector<ChannelOf<Value>> result;
     for (auto& [key, series] : all) {
         unite(series.samples,
               [](const Sample& earlier_file, const Sample&, int) { return earlier_file.value; });
         result.push_back(std::move(series));
     }
     return result;
+}
+
+} // namespace
+
+std::vector<ChannelSeries> series_of(Measurements measurements) {
+    return channels_through<Sample>(
+        measurements, [](const MeasuredTable&, std::vector<Sample> samples) { return samples; });
+}
+
+std::vector<ChannelMeans> means_of(Measurements measurements) {
+    const MeasuredTable* sorted = nullptr;
+    std::vector<std::size_t> rows;
+    return channels_through<Mean>(
+        measurements, [&](const MeasuredTable& table, const std::vector<Sample>& samples) {
+            const auto time_of = [&](std::size_t row) { return table.time_s[row]; };
+            if (std::exchange(sorted, &table) != &table) {
+                rows.resize(table.time_s.size());
+                std::iota(rows.begin(), rows.end(), 0);
+                std::ranges::stable_sort(rows, {}, time_of);
+            }
+            std::vector<Mean> means;
+            means.reserve(samples.size());
+            for (const Sample& sample : samples) {
+                const std::size_t row = *std::ranges::lower_bound(rows, sample.time_s, {}, time_of);
+                means.push_back({sample, table.averaging.at(row), table.longitude_deg[row]});
+            }
+            return means;
+        });
 }
 
 } // namespace beltsim::measurements

@@ -199,6 +199,7 @@ MeasuredTable read_goes_r(const netcdf::File& file, Notes& notes) {
     MeasuredTable result{file.name(), "goes-r", true, read_times(file, time)};
     text::Usage usage(file.name(), file.variables());
     usage.use(time, "the time");
+    result.longitude_deg = {{goes_longitude_deg(file.text("", "orbital_slot").value_or(""))}};
     for (const GoesProduct& product : goes_products) {
         if (file.has(product.flux)) {
             GoesReader(file, product, result.time_s.size(), usage).add_channels(result);

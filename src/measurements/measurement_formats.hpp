@@ -20,6 +20,12 @@ using Notes = std::vector<std::string>;
 /// Any text that read_measurements reads.
 [[nodiscard]] MeasuredTable read_measured_text(text::File file, Use use, Notes& notes);
 
+/// Sets the averaging of a table that does not state it. A row of a satellite that stays in its
+/// place is a mean over the minute, hour or day of UT that holds its time, by the step between the
+/// rows around it, or by `lone_step_s` if there are none. A row of one that moves is an instant,
+/// unless such rows come daily at midnight or noon.
+void infer_averaging(MeasuredTable& table, double lone_step_s = 0);
+
 // The parts of a CSV file, which a table of flux on a grid has too.
 
 /// The headings of the lowest energy of an integral flux.

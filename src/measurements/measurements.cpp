@@ -35,7 +35,39 @@ MeasuredTable read_measured_file(const std::filesystem::path& path, Use use, Not
         return read_measured_text(text::read_file(path), use, notes);
     }
     const auto file = netcdf::File::open(path);
-    return is_goes_r(file) ? read_goes_r(file, notes) : read_measured_netcdf(file, use, notes);
+    MeasuredTable table =
+        is_goes_r(file) ? read_goes_r(file, notes) : read_measured_netcdf(file, use, notes);
+    infer_averaging(table);
+    return table;
+}
+
+/// The column of each row's end, which is then no candidate for its time.
+std::optional<std::size_t> end_column(const text::Delimited& table, text::Usage& usage) {
+    const auto column =
+        table.find({"end_time", "time_end", "end", "stop_time", "stop", "end_date"});
+    if (!column || !text::try_utc(table.cell(0, *column), text::DateOrder::day_first)) {
+        return std::nullopt;
+    }
+    usage.use(*column, "the end of each mean");
+    return column;
+}
+
+void read_averaging(const text::Delimited& table, std::optional<std::size_t> ends, bool are_days,
+                    MeasuredTable& result) {
+    if (!are_days && !(ends && result.dated)) {
+        infer_averaging(result);
+        return;
+    }
+    const std::vector<double> ends_s = ends ? table.dates(*ends) : std::vector<double>();
+    for (std::size_t row = 0; row < table.rows(); ++row) {
+        const double start_s = result.time_s[row];
+        if (ends && ends_s[row] < start_s) {
+            table.fail(row, *ends, "lies before the row's time.");
+        }
+        const bool lasts_a_day = !ends || (are_days && ends_s[row] == start_s);
+        result.averaging.push_back(
+            {start_s, lasts_a_day ? start_s + physics::seconds_per_day : ends_s[row]});
+    }
 }
 
 } // namespace
@@ -58,7 +90,10 @@ Measurement MeasuredTable::at(std::size_t row, std::size_t channel) const {
                       .l_star = own.l_star.given() ? own.l_star[row] : l_star[row],
                       .b_over_beq = std::max(b_over_beq[row], 1.0),
                       .flux = own.flux[row],
-                      .error = own.error[row]};
+                      .error = own.error[row],
+                      .averaging = row < averaging.size() ? averaging[row]
+                                                          : Averaging{time_s[row], time_s[row]},
+                      .longitude_deg = longitude_deg[row]};
     if (frame == "GEO") {
         point.position_re = {position_re[0][row], position_re[1][row], position_re[2][row]};
     }
@@ -105,6 +140,7 @@ std::vector<Measurement> Measurements::points() const {
 MeasuredTable read_measured_csv(text::File file, Use use, Notes& notes) {
     const text::Delimited table(std::move(file), {time_or_year_names()});
     text::Usage usage = table.usage();
+    const auto ends = end_column(table, usage);
     RowTimes times =
         times_of_rows(table, usage, use == Use::track ? BareTime::seconds : BareTime::refused);
     MeasuredTable result{table.file().name, "csv", times.dated, std::move(times.seconds),
@@ -138,6 +174,13 @@ MeasuredTable read_measured_csv(text::File file, Use use, Notes& notes) {
         !result.b_over_beq.given() && !traced) {
         usage.remark("has no latitude or B/Beq, so the satellite is taken to be on the equator.");
     }
+    read_averaging(table, ends, times.are_days, result);
+    if (times.are_days && !ends) {
+        usage.remark("gives days without a time of day, so each row is the mean of its day.");
+    }
+    if (!times.warning.empty()) {
+        result.warnings.push_back(result.name + ": " + times.warning);
+    }
     std::ranges::copy(usage.notes(), std::back_inserter(notes));
     return result;
 }
@@ -165,6 +208,7 @@ Measurements read_measurements(const std::vector<std::filesystem::path>& paths, 
         const std::size_t before = result.notes.size();
         std::ranges::copy_if(notes, std::back_inserter(result.notes), is_new);
         alike += result.notes.size() - before < notes.size() ? 1 : 0;
+        std::ranges::copy_if(table.warnings, std::back_inserter(result.warnings), is_new);
         if (table.dated != result.dated()) {
             throw InputError(fmt::format("{}: of this file and {}, only one has dates. Give all of "
                                          "them dates, or none.",

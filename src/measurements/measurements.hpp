@@ -16,6 +16,15 @@ enum class Directions {
     omnidirectional,  ///< summed over all 4π steradians
 };
 
+/// The time over which a value is a mean. It is not known before its end. Both are the same for
+/// the value of an instant.
+struct Averaging {
+    double start_s = 0;
+    double end_s = 0;
+
+    [[nodiscard]] double length_s() const { return end_s - start_s; }
+};
+
 /// One value, with its place.
 struct Measurement {
     /// UTC seconds, or since the run's start where the file has no dates.
@@ -35,6 +44,10 @@ struct Measurement {
     double flux = not_given;
     /// One standard deviation, in the unit of `flux`.
     double error = not_given;
+    /// On the scale of `time_s`.
+    Averaging averaging;
+    /// Of a geostationary satellite, to the east.
+    double longitude_deg = not_given;
 
     /// From 0 to 90. A local angle is mapped by `b_over_beq`, or is taken to be on the equator.
     [[nodiscard]] double equatorial_angle_deg() const;
@@ -86,6 +99,14 @@ struct MeasuredTable {
     /// Of the position: GEO, GSM, GSE, SM, GEI or MAG. A Measurement has only one in GEO.
     std::string frame = "GEO";
     std::vector<Channel> channels;
+    /// Of each row: as the file states it, or as its times suggest.
+    std::vector<Averaging> averaging;
+    /// Of a geostationary satellite: as the file states it, or else where the GOES that it names
+    /// usually stands.
+    Column longitude_deg;
+    bool states_longitude = false;
+    /// Each starts with the name.
+    std::vector<std::string> warnings;
 
     /// Whether a value has its energy and, if it is directional, what gives its pitch angle.
     [[nodiscard]] bool is_placed(std::size_t row, std::size_t channel) const;
@@ -97,6 +118,7 @@ struct Measurements {
     /// For the log: what was used as what and in which unit, what was assumed and what was ignored.
     /// Each starts with a file's name.
     std::vector<std::string> notes;
+    std::vector<std::string> warnings;
 
     /// Whether times are UTC. All tables agree in this.
     [[nodiscard]] bool dated() const { return tables.front().dated; }
@@ -121,8 +143,24 @@ enum class Use {
 [[nodiscard]] Measurements read_measurements(const std::vector<std::filesystem::path>& paths,
                                              Use use);
 
+/// Where a GOES stands while it is in service, by a name such as "19", "g16" or "GOES-West"; NaN
+/// for any other.
+[[nodiscard]] double goes_longitude_deg(std::string_view satellite);
+
+/// Gives every row of a geostationary source its longitude, and returns warnings. One that a file
+/// states holds. So does that of a GOES which takes over from the one at `longitude_deg`, or hands
+/// over to it. All other rows are at `longitude_deg`.
+[[nodiscard]] std::vector<std::string> settle_longitudes(Measurements& measured,
+                                                         double longitude_deg);
+
+/// A Sample with what its row says of it.
+struct Mean : Sample {
+    Averaging averaging;
+    double longitude_deg = not_given;
+};
+
 /// One channel over time, through all files.
-struct ChannelSeries {
+template <class Value> struct ChannelOf {
     double energy_mev = 0;
     bool integral = false;
     /// Never `local_angle`.
@@ -130,8 +168,10 @@ struct ChannelSeries {
     /// From 0 to 90, or NaN.
     double pitch_angle_deg = not_given;
     /// In rising time, as Measurement::time_s. A missing flux is NaN.
-    std::vector<Sample> samples;
+    std::vector<Value> samples;
 };
+using ChannelSeries = ChannelOf<Sample>;
+using ChannelMeans = ChannelOf<Mean>;
 
 /// The series of a satellite that stays in its place, in rising energy and then angle, with the
 /// differential ones first. Angles α and 180° − α are averaged. Angles that move with the satellite
@@ -139,5 +179,7 @@ struct ChannelSeries {
 /// of two files, the earlier counts. Move the measurements in, and their memory is freed on the
 /// way.
 [[nodiscard]] std::vector<ChannelSeries> series_of(Measurements measurements);
+/// The same, with each value's averaging and longitude.
+[[nodiscard]] std::vector<ChannelMeans> means_of(Measurements measurements);
 
 } // namespace beltsim::measurements

@@ -152,6 +152,31 @@ class PlaceReader {
         read_spherical_position(result);
     }
 
+    /// Of a satellite that stays in its place, and so has no position.
+    void read_longitude(MeasuredTable& result) {
+        if (result.position_re[0].given() || result.l_star.given()) {
+            return;
+        }
+        const auto stated = table_.find({"longitude", "lon", "geo_longitude", "glon"});
+        const auto satellite = table_.find({"satellite", "spacecraft", "sat", "platform"});
+        const std::string unit = stated ? text::simplify(table_.headings()[*stated].unit) : "";
+        const bool west = text::has_word("w west degw degwest degreeswest", unit);
+        if (stated &&
+            (west || text::has_word(" deg degree degrees e east dege degeast degreeseast", unit))) {
+            result.states_longitude = true;
+            result.longitude_deg = {read_column(table_, *stated, "deg", east_longitude, usage_)};
+            for (double& value : result.longitude_deg.values) {
+                value = west ? -value : value;
+            }
+        } else if (satellite) {
+            usage_.use(*satellite, "the satellite");
+            for (std::size_t row = 0; row < table_.rows(); ++row) {
+                result.longitude_deg.values.push_back(
+                    goes_longitude_deg(table_.cell(row, *satellite)));
+            }
+        }
+    }
+
   private:
     Column read(std::optional<std::size_t> column, const Quantity& quantity) {
         return column ? Column{read_column(table_, *column, quantity, usage_)} : Column{};
@@ -224,6 +249,7 @@ Channel read_place_columns(const text::Delimited& table, text::Usage& usage,
     reader.read_position(result);
     result.l_star = reader.read_l_star();
     result.b_over_beq = reader.read_field_ratio(result.latitude_deg);
+    reader.read_longitude(result);
     return rows;
 }
 

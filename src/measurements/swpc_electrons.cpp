@@ -19,6 +19,7 @@ namespace {
 
 /// SWPC's protons have the same layout, and name no species. Its electrons end at 4 MeV.
 constexpr double least_proton_mev = 5;
+constexpr double product_step_s = 300;
 
 class SwpcReader {
   public:
@@ -56,7 +57,7 @@ class SwpcReader {
             fail(fmt::format("repeats a time and an energy with another flux.{}",
                              satellites_differ_ ? " Keep the items of one satellite." : ""));
         }
-        times_.insert(time_s);
+        longitudes_.try_emplace(time_s, goes_longitude_deg(satellite_));
         ++items_;
     }
 
@@ -64,7 +65,14 @@ class SwpcReader {
         if (items_ == 0) {
             file_.fail(0, "has no items.");
         }
-        MeasuredTable result{file_.name, "swpc", true, {times_.begin(), times_.end()}};
+        MeasuredTable result{file_.name, "swpc", true};
+        for (const auto& [time_s, longitude_deg] : longitudes_) {
+            result.time_s.push_back(time_s);
+            result.longitude_deg.values.push_back(longitude_deg);
+        }
+        if (satellites_differ_) {
+            result.warnings.push_back(file_.name + ": has items of more than one satellite.");
+        }
         text::Usage usage(file_.name, {keys_.begin(), keys_.end()});
         usage.use("time_tag", "the time");
         usage.use("energy", "the energy");
@@ -91,6 +99,7 @@ class SwpcReader {
                                      heading.integral ? "integral" : "differential", unit));
             result.channels.push_back(std::move(channel));
         }
+        infer_averaging(result, product_step_s);
         std::ranges::copy(usage.notes(), std::back_inserter(notes));
         return result;
     }
@@ -124,7 +133,8 @@ class SwpcReader {
     std::string satellite_;
     bool satellites_differ_ = false;
     std::set<std::string> keys_;
-    std::set<double> times_;
+    /// By time.
+    std::map<double, double> longitudes_;
     std::map<std::string, std::map<double, double>> flux_;
 };
 

@@ -1,5 +1,7 @@
 #include "core/error.hpp"
+#include "drivers/outage.hpp"
 #include "indices/indices.hpp"
+#include "io/text/paths.hpp"
 #include "io/text/units.hpp"
 #include "io/text/utc.hpp"
 #include "measurements/measurements.hpp"
@@ -66,6 +68,10 @@ NamedArrays points_of(const measurements::MeasuredTable& table, bool integral) {
     using measurements::Channel;
     using measurements::Measurement;
     add("time", true, member(&Measurement::time_s));
+    add("start", true,
+        [&](std::size_t row, std::size_t) { return table.averaging.at(row).start_s; });
+    add("end", true, [&](std::size_t row, std::size_t) { return table.averaging.at(row).end_s; });
+    add("longitude", table.longitude_deg.given(), member(&Measurement::longitude_deg));
     add("energy", any(&Channel::energy_mev), member(&Measurement::energy_mev));
     add("angle", any(&Channel::pitch_angle_deg), member(&Measurement::pitch_angle_deg));
     add("l_star", table.l_star.given() || any(&Channel::l_star), member(&Measurement::l_star));
@@ -108,6 +114,8 @@ void bind_measurements(nb::module_& module) {
         .def_ro("has_unit", &Channel::has_unit);
     nb::class_<MeasuredTable>(module, "MeasuredTable")
         .def_ro("dated", &MeasuredTable::dated)
+        .def_prop_ro("warnings",
+                     [](const MeasuredTable& table) { return readable(table.warnings); })
         .def_ro("frame", &MeasuredTable::frame)
         .def_ro("channels", &MeasuredTable::channels)
         .def("points", &points_of, nb::arg("integral"), nb::rv_policy::automatic);
@@ -154,6 +162,11 @@ const Bindings reader_bindings([](nb::module_& module) {
     module.def(
         "parse_utc", [](std::string_view date) { return text::parse_utc(date); }, nb::arg("text"),
         "Seconds since 1970.");
+    module.def("files_named", &text::files_named, nb::arg("name"),
+               "The files that a name, a folder or a pattern stands for.");
+    module.def("has_no_rows", &drivers::has_no_rows, nb::arg("path"),
+               "Whether a file is what a feed leaves in an outage.");
+    module.def("goes_longitude", &measurements::goes_longitude_deg, nb::arg("satellite"));
     module.def("unit_factor", &text::unit_factor, nb::arg("unit"), nb::arg("target"));
 });
 

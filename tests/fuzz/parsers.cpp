@@ -54,10 +54,10 @@ const Target headings_target("headings", [](std::string_view input) {
 const Target kp_target("kp", [](std::string_view input) {
     const text::File file = decoded(input);
     attempt([&] { return indices::read_indices(file); });
-    indices::KpOptions options;
+    indices::IndexOptions options;
     options.predicted = true;
     options.gaps.rule = drivers::Gaps::Rule::hold;
-    const indices::KpRecord record = indices::read_kp(file, options);
+    const indices::IndexRecord record = indices::read_kp(file, options);
     const indices::KpSeries series(record, {record.intervals.at(0).start_s, 86400}, options);
     require(series.at(3600) >= 0 && series.max() <= 15);
 });

@@ -27,7 +27,7 @@ Window hours_from(const char* start, double hours) {
     return {text::parse_utc(start), hours * hour_s};
 }
 
-KpRecord kp_of_bytes(const std::string& bytes, const KpOptions& options = {}) {
+IndexRecord kp_of_bytes(const std::string& bytes, const IndexOptions& options = {}) {
     const testing::ScratchFolder folder;
     return read_kp(testing::saved(folder / "kp.txt", bytes), options);
 }
@@ -71,7 +71,7 @@ const std::string celestrak_storm = "DATATYPE CssiSpaceWeather\nBEGIN OBSERVED\n
 
 const std::string plain_storm = "time,Kp\n" + for_storm("2013-03-17T{0:02}:00:00Z,{3:.1f}\n");
 
-void check_storm(const KpRecord& record) {
+void check_storm(const IndexRecord& record) {
     const KpSeries series(record, hours_from("2013-03-17", 24));
     for (int hour = 0; hour < 24; ++hour) {
         REQUIRE(series.at(hour * hour_s) == storm_thirds[hour / 3] / 3.0);
@@ -80,7 +80,7 @@ void check_storm(const KpRecord& record) {
 }
 
 KpSeries listed(const std::vector<std::string>& values, double hours, const Gaps& gaps = {}) {
-    KpOptions options;
+    IndexOptions options;
     options.gaps = gaps;
     options.key_prefix = "kp.";
     const Window window = hours_from("2013-03-17", hours);
@@ -132,7 +132,7 @@ TEST_CASE("all formats give the same Kp, however they were saved") {
     for (const auto& [format, clean] : files) {
         for (const auto& [variant, bytes] : testing::saved_variants(clean)) {
             CAPTURE(clean, variant);
-            const KpRecord record = kp_of_bytes(bytes);
+            const IndexRecord record = kp_of_bytes(bytes);
             CHECK(record.format == format);
             check_storm(record);
         }
@@ -172,7 +172,7 @@ TEST_CASE("fill values are gaps, which are errors that name the interval") {
     CHECK(listed({"1", "", "3"}, 3).at(3 * hour_s) == 1);
     CHECK_THAT(refusal([] { return listed({"1"}, 4); }),
                Contains("to 2013-03-17T04:00:00Z, after"));
-    const KpRecord skipped =
+    const IndexRecord skipped =
         kp_of_bytes(replace_all(plain_storm, "2013-03-17T09:00:00Z,6.3\n", ""));
     CHECK_THAT(refusal([&] { return KpSeries(skipped, hours_from("2013-03-17", 24)); }),
                Contains("from 2013-03-17T09:00:00Z to 2013-03-17T12:00:00Z"));
@@ -201,10 +201,10 @@ TEST_CASE("predicted rows are used only on request") {
         R"([{"time_tag": "2013-03-17 21:00", "kp": 6, "observed": "observed"},
                                      {"time_tag": "2013-03-18 00:00", "kp": 2, "observed": "estimated"}])";
     const Window window = hours_from("2013-03-17 21:00", 6);
-    KpOptions on_request;
+    IndexOptions on_request;
     on_request.predicted = true;
     for (const std::string& file : {celestrak_storm, forecast}) {
-        const KpRecord record = kp_of_bytes(file);
+        const IndexRecord record = kp_of_bytes(file);
         CHECK_THAT(refusal([&] { return KpSeries(record, window); }),
                    Contains("predicted to true"));
         const KpSeries series(record, window, on_request);
@@ -217,7 +217,7 @@ TEST_CASE("the plasmapause follows the largest Kp of the last day") {
     std::mt19937 random(4);
     std::vector<std::string> values(80);
     std::ranges::generate(values, [&] { return std::to_string(random() % 10); });
-    const KpRecord record = inline_kp(values, 0);
+    const IndexRecord record = inline_kp(values, 0);
     for (const int start : {0, 10, 24, 31}) {
         const KpSeries series(record, {start * hour_s, 200 * hour_s});
         CHECK(series.history_warning().empty() == (start >= 24));
@@ -242,8 +242,8 @@ TEST_CASE("the archives' own files are read, and agree where they overlap", "[sh
     };
     check_storm(record("omni2_2013_march.dat"));
 
-    const KpRecord celestrak = record("SW-Last5Years.txt");
-    const KpRecord nowcast = record("Kp_ap_Ap_SN_F107_nowcast.txt");
+    const IndexRecord celestrak = record("SW-Last5Years.txt");
+    const IndexRecord nowcast = record("Kp_ap_Ap_SN_F107_nowcast.txt");
     const Window definitive = hours_from("2024-01-21", 11 * 24);
     CHECK(KpSeries(celestrak, definitive).steps() == KpSeries(nowcast, definitive).steps());
     CHECK(KpSeries(celestrak, hours_from("2024-05-10", 48)).max() == 9);
@@ -252,14 +252,14 @@ TEST_CASE("the archives' own files are read, and agree where they overlap", "[sh
     CHECK_THAT(refusal([&] { return KpSeries(nowcast, hours_from("2024-02-13", 24)); }),
                Contains("from 2024-02-13T18:00:00Z"));
 
-    const KpRecord wdc = record("Kp_def2009.wdc");
+    const IndexRecord wdc = record("Kp_def2009.wdc");
     CHECK(wdc.intervals.size() == 365 * 8);
     CHECK(KpSeries(wdc, hours_from("2009-01-01", 24)).at(6 * hour_s) == 8 / 3.0);
 
-    const KpRecord json = record("Hp30_2009-01.json");
+    const IndexRecord json = record("Hp30_2009-01.json");
     CHECK(json.index == "Hp30");
     CHECK(KpSeries(json, hours_from("2009-01-01", 24)).at(1.5 * hour_s) == 7 / 3.0);
-    const KpRecord half_hourly = record("Hp30_ap30_nowcast.txt");
+    const IndexRecord half_hourly = record("Hp30_ap30_nowcast.txt");
     CHECK(half_hourly.index == "Hp30");
     CHECK(KpSeries(half_hourly, hours_from("2025-06-19", 24)).at(0.4 * hour_s) == 11 / 3.0);
 }

@@ -21,13 +21,19 @@ from beltsim.units import to_dates
 _LOG = logging.getLogger("beltsim")
 
 
+def files_named(file: PathLike | Iterable[PathLike]) -> list[Path]:
+    """The files that a name, a folder or a pattern stands for, or a list of those."""
+    names = [file] if isinstance(file, str | os.PathLike) else file
+    return [path for name in names for path in _core.files_named(Path(name))]
+
+
 def read_track(file: PathLike | Iterable[PathLike], *, integral: bool | None = None) -> xr.Dataset:
     """The points of one file or several, in the package's units, with NaN for what is missing.
 
     Of a file with both kinds of flux it gives the differential one, unless `integral` is true.
     The attribute `notes` says which columns were used as what, and which were ignored.
     """
-    paths = [Path(file)] if isinstance(file, str | os.PathLike) else [Path(each) for each in file]
+    paths = files_named(file)
     tables, notes = _read_tables(paths)
     kinds = {channel.integral for table in tables for channel in table.channels}
     if integral is None:
@@ -44,6 +50,8 @@ def read_track(file: PathLike | Iterable[PathLike], *, integral: bool | None = N
     track = parts[0] if len(parts) == 1 else xr.concat(parts, "point")
     for note in notes:
         _LOG.log(logging.WARNING if ": ignored " in note else logging.INFO, note)
+    for warning in (each for table in tables for each in table.warnings):
+        _LOG.warning(warning)
     track.attrs["notes"] = "\n".join(notes)
     more = f" and {len(paths) - 1} more" if len(paths) > 1 else ""
     track.encoding["source"] = f"{paths[0]}{more}"

@@ -15,7 +15,7 @@ from beltsim.errors import InputError
 from beltsim.export import to_csv
 from beltsim.field import map_track
 from beltsim.files import replacing
-from beltsim.measurements import kp_at, read_track
+from beltsim.measurements import files_named, kp_at, read_track
 
 
 def _convert(arguments: argparse.Namespace) -> None:
@@ -24,7 +24,7 @@ def _convert(arguments: argparse.Namespace) -> None:
         raise InputError(f"{output}: the name must end in .nc or .csv.")
     if output.exists() and not arguments.overwrite:
         raise InputError(f"{output}: it exists already. Choose another name, or pass --overwrite.")
-    if output.resolve() in [Path(file).resolve() for file in arguments.files]:
+    if output.resolve() in [Path(file).resolve() for file in files_named(arguments.files)]:
         raise InputError(f"{output}: it is an input, which would be lost. Choose another name.")
 
     track = read_track(arguments.files, integral=arguments.integral or None)

@@ -15,6 +15,7 @@ import xarray as xr
 from beltsim import _core
 from beltsim.errors import InputError, RunError
 from beltsim.files import PathLike
+from beltsim.measurements import files_named
 from beltsim.program import shipped_data_in_reach
 from beltsim.running import run
 from beltsim.units import parse_date, unit_factor
@@ -120,6 +121,7 @@ class Schedule:
         """The last record up to now that observed Kp reaches. No prediction enters the analysis."""
         source = self.keys.get("kp", self.keys.get("indices"))
         files = as_list(source.get("file", [])) if isinstance(source, dict) else []
+        files = [file for file in files_named(files) if not _core.has_no_rows(file)]
         kps = [kp for file in files if (kp := _core.read_indices(file)[0].get("kp"))]
         reach = now
         if kps:

@@ -1,8 +1,8 @@
-#include "indices/kp_record.hpp"
+#include "indices/record.hpp"
 
 #include "core/error.hpp"
 #include "drivers/json_text.hpp"
-#include "indices/kp_formats.hpp"
+#include "indices/formats.hpp"
 #include "io/text/number.hpp"
 #include "io/text/strings.hpp"
 
@@ -15,8 +15,8 @@ namespace beltsim::indices {
 namespace {
 
 /// Empty where none was asked for.
-std::string requested_kp_format(const KpOptions& options) {
-    const std::vector<std::string>& names = kp_formats();
+std::string requested_kp_format(const IndexOptions& options) {
+    const std::vector<std::string>& names = index_formats();
     const auto found = std::ranges::find(names, text::simplify(options.format), text::simplify);
     if (found == names.end() && !options.format.empty()) {
         throw InputError(fmt::format("{}format: {} is not known. It may be {}.", options.key_prefix,
@@ -27,14 +27,14 @@ std::string requested_kp_format(const KpOptions& options) {
 
 } // namespace
 
-const std::vector<std::string>& kp_formats() {
+const std::vector<std::string>& index_formats() {
     static const std::vector<std::string> names{"celestrak", "celestrak-csv", "gfz",     "gfz-json",
                                                 "wdc",       "omni2",         "omniweb", "daily",
                                                 "swpc",      "swpc-text",     "csv"};
     return names;
 }
 
-std::string kp_format_of(const text::File& file, const KpOptions& options) {
+std::string kp_format_of(const text::File& file, const IndexOptions& options) {
     std::string format = requested_kp_format(options);
     if (format.empty() && starts_as_json(file)) {
         return "swpc";
@@ -77,11 +77,11 @@ std::optional<double> parse_kp(std::string_view text) {
     return std::nullopt;
 }
 
-KpRecord read_kp(const std::filesystem::path& path, const KpOptions& options) {
+IndexRecord read_kp(const std::filesystem::path& path, const IndexOptions& options) {
     return read_kp(text::read_file(path), options);
 }
 
-KpRecord read_kp(const text::File& file, const KpOptions& options) {
+IndexRecord read_kp(const text::File& file, const IndexOptions& options) {
     std::string format = kp_format_of(file, options);
     const bool json = format == "gfz-json" || format == "swpc";
     KpCollector rows(file.name + (json ? ": item " : ": line "));
@@ -108,7 +108,7 @@ KpRecord read_kp(const text::File& file, const KpOptions& options) {
     } else {
         format = read_kp_csv(file, rows);
     }
-    KpRecord record = std::move(rows).finish(file.name, options);
+    IndexRecord record = std::move(rows).finish(file.name, options);
     record.format = format;
     if (record.notes.empty()) {
         record.notes.push_back(
@@ -118,8 +118,8 @@ KpRecord read_kp(const text::File& file, const KpOptions& options) {
     return record;
 }
 
-KpRecord inline_kp(const std::vector<std::string>& values, std::optional<double> start_utc_s,
-                   const KpOptions& options) {
+IndexRecord inline_kp(const std::vector<std::string>& values, std::optional<double> start_utc_s,
+                      const IndexOptions& options) {
     const std::string key = options.key_prefix + "values";
     const double length_s = options.interval_s > 0 ? options.interval_s : kp_interval_s;
     KpCollector rows(key + ".");
@@ -130,7 +130,7 @@ KpRecord inline_kp(const std::vector<std::string>& values, std::optional<double>
                   .value = values[i],
                   .place = static_cast<int>(i)});
     }
-    KpRecord record = std::move(rows).finish(key, options);
+    IndexRecord record = std::move(rows).finish(key, options);
     record.format = "inline";
     record.dated = start_utc_s.has_value();
     return record;

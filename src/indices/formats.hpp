@@ -1,7 +1,7 @@
 #pragma once
 
 #include "drivers/time_columns.hpp"
-#include "indices/kp_record.hpp"
+#include "indices/record.hpp"
 
 #include <functional>
 
@@ -47,8 +47,8 @@ class KpCollector {
 
     enum class Empty { refused, allowed };
     /// Sorts the rows, and refuses overlaps that disagree.
-    [[nodiscard]] KpRecord finish(std::string name, const KpOptions& options,
-                                  Empty empty = Empty::refused) &&;
+    [[nodiscard]] IndexRecord finish(std::string name, const IndexOptions& options,
+                                     Empty empty = Empty::refused) &&;
 
   private:
     [[noreturn]] void fail(int place, std::string_view message) const;
@@ -78,7 +78,7 @@ class KpCollector {
 
 /// The format that the options ask for, or else the one that the file has. Any JSON is "swpc", and
 /// what is in no other format is "csv".
-[[nodiscard]] std::string kp_format_of(const text::File& file, const KpOptions& options);
+[[nodiscard]] std::string kp_format_of(const text::File& file, const IndexOptions& options);
 
 /// celestrak, gfz, omni2 or wdc, by the first rows of numbers; or empty.
 [[nodiscard]] std::string detect_archive_format(const text::File& file);

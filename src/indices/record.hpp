@@ -11,10 +11,10 @@ namespace beltsim::indices {
 
 using namespace drivers;
 
-[[nodiscard]] const std::vector<std::string>& kp_formats();
+[[nodiscard]] const std::vector<std::string>& index_formats();
 
-struct KpOptions : SeriesOptions {
-    /// One of kp_formats(). Empty means detect.
+struct IndexOptions : SeriesOptions {
+    /// One of index_formats(). Empty means detect.
     std::string format;
     /// Use rows that the file marks as predicted.
     bool predicted = false;
@@ -29,7 +29,7 @@ struct IndexInterval {
 };
 
 /// All the values of a source, in order, without overlaps and without fill values.
-struct KpRecord {
+struct IndexRecord {
     /// What messages call the source.
     std::string name;
     std::string format;
@@ -49,13 +49,15 @@ struct KpRecord {
 [[nodiscard]] std::optional<double> parse_kp(std::string_view text);
 
 /// Throws InputError.
-[[nodiscard]] KpRecord read_kp(const std::filesystem::path& path, const KpOptions& options = {});
-[[nodiscard]] KpRecord read_kp(const text::File& file, const KpOptions& options = {});
+[[nodiscard]] IndexRecord read_kp(const std::filesystem::path& path,
+                                  const IndexOptions& options = {});
+[[nodiscard]] IndexRecord read_kp(const text::File& file, const IndexOptions& options = {});
 
 /// Values in a row, each lasting options.interval_s (three hours by default), from `start_utc_s`
 /// or else from the run's start. Each is text for parse_kp; an empty one or a fill value is a gap.
 /// The InputError for a bad one starts with the key prefix, "values." and its index.
-[[nodiscard]] KpRecord inline_kp(const std::vector<std::string>& values,
-                                 std::optional<double> start_utc_s, const KpOptions& options = {});
+[[nodiscard]] IndexRecord inline_kp(const std::vector<std::string>& values,
+                                    std::optional<double> start_utc_s,
+                                    const IndexOptions& options = {});
 
 } // namespace beltsim::indices
