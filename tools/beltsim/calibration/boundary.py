@@ -7,29 +7,64 @@ import pandas as pd
 from scipy.optimize import least_squares
 
 from beltsim import _core
-from beltsim.calibration.model_text import inspect
+from beltsim.calibration.model_text import inspect, with_weights
 from beltsim.dipole import Floats
 from beltsim.skill.measured import YEARS, Measured
 
 KINDS = ("supply", "loss", "factor")
 # Of the misfits with no measurement, with all, and with those one, two and three days old.
 _MISFIT_WEIGHTS = np.array([1, 0.3, 1, 0.7, 0.5])
+# A model with this variable is also fitted on Kp alone, with that weight on those misfits.
+_KP_ALONE = "boundary_on_kp"
 Terms = dict[str, list[dict[str, Any]]]
 
 
+def on_kp_alone(config: dict[str, Any]) -> dict[str, Any]:
+    """The run with no index but Kp."""
+    return {("kp" if key == "indices" else key): value for key, value in config.items()}
+
+
+def _first_guess(model: dict[str, Any]) -> Terms:
+    """A flux that stays at the model's start. It knows nothing of an earlier fit."""
+    logs = np.log(model["start"])
+    constants = {"supply": logs - 1, "loss": 0 * logs - 1, "factor": 0 * logs}
+    return {
+        kind: [
+            term | {"weights": (constants[kind] * (n == 0)).tolist()}
+            for n, term in enumerate(model[kind])
+        ]
+        for kind in KINDS
+    }
+
+
 class BoundaryFit:
-    """The four years' hourly terms and daily spectra, ready for fits to any of the years."""
+    """All years' hourly terms and daily spectra, ready for fits to any of the years."""
 
     def __init__(self, model: str, measured: Measured) -> None:
         start = f"{YEARS[0]}-01-01"
-        keys, self._columns = inspect(
-            measured.config(model, start, f"{YEARS[-1] + 1}-01-01", goes=True)
-        )
+        config = measured.config(model, start, f"{YEARS[-1] + 1}-01-01", goes=True)
+        keys = inspect({"model": model, "kp": 2, "time": {"duration": "1 d"}})[0]
         self._model = keys["geostationary_model"]
-        self._terms = {
-            kind: np.array([self._columns[f"{kind}.{n}"] for n in range(len(self._model[kind]))])
-            for kind in KINDS
-        }
+        self._first = _first_guess(self._model)
+        # The model is the prior of the spectra that the channels give.
+        self._columns = inspect(config | {"geostationary_model": self._first})[1]
+        cases = [(1.0, self._columns)]
+        if _KP_ALONE in self._columns:
+            alone = {key: value for key, value in config.items() if key != "geostationary"}
+            cases.append((float(self._columns[_KP_ALONE][0]), inspect(on_kp_alone(alone))[1]))
+        size = len(self._columns["measured.0"])
+        self._cases = [
+            (
+                weight,
+                [
+                    np.reshape(
+                        [columns[f"{kind}.{n}"] for n in range(len(self._model[kind]))], (-1, size)
+                    )
+                    for kind in KINDS
+                ],
+            )
+            for weight, columns in cases
+        ]
         self._has_row = np.isfinite(self._columns["measured.0"])
         ends = self._columns["time.edges"][1:][self._has_row]
         self._noons = pd.Timestamp(start) + pd.to_timedelta(ends, unit="s")
@@ -52,21 +87,30 @@ class BoundaryFit:
         target = measured[self._has_row][days, np.newaxis]
         start = self._model["start"][node]
         learning, memory_s = self._columns["boundary.learning"]
-        bounds = np.cumsum([len(self._terms[kind]) for kind in KINDS])
+        bounds = np.cumsum([len(self._model[kind]) for kind in KINDS])
         # A weak pull towards zero, on all but the constants, settles terms that move together.
-        pull = np.concatenate([self._terms[kind].std(axis=1) > 0 for kind in KINDS])
+        pull = np.concatenate([terms.std(axis=1) > 0 for terms in self._cases[0][1]])
 
-        def misfits(weights: Floats) -> Floats:
+        def misfit_on(terms: list[Floats], weights: Floats) -> Floats:
             parts = np.split(weights, bounds[:-1])
-            supply, loss, factor = (w @ self._terms[k] for w, k in zip(parts, KINDS, strict=True))
+            supply, loss, factor = (w @ each for w, each in zip(parts, terms, strict=True))
             means = _core.boundary_hindcasts(
                 supply, loss, factor, measured, start, learning, memory_s, len(_MISFIT_WEIGHTS) - 2
             )
             misfit = np.reshape(means, (-1, len(_MISFIT_WEIGHTS)))[days] - target
-            return np.concatenate([np.ravel(misfit * _MISFIT_WEIGHTS), weights * pull])
+            return np.ravel(misfit * _MISFIT_WEIGHTS)
 
-        # The first guess knows nothing of an earlier fit, which saw the year that is left out.
-        first = np.zeros(bounds[-1])
-        first[0], first[bounds[0]] = np.log(start) - 1, -1
+        def misfits(weights: Floats) -> Floats:
+            cases = [share * misfit_on(terms, weights) for share, terms in self._cases]
+            return np.concatenate([*cases, weights * pull])
+
+        first = [term["weights"][node] for kind in KINDS for term in self._first[kind]]
         fitted: Floats = least_squares(misfits, first, ftol=1e-4).x
         return fitted
+
+
+def fit_boundary(text: str, model: str, measured: Measured, leave_out: int | None = None) -> str:
+    """The model's text with the boundary's weights fitted. `model` is the file that holds it."""
+    for kind, terms in BoundaryFit(model, measured).fit(leave_out).items():
+        text = with_weights(text, kind, terms)
+    return text

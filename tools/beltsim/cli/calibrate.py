@@ -5,9 +5,9 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from beltsim.calibration.boundary import BoundaryFit
+from beltsim.calibration.boundary import fit_boundary
 from beltsim.calibration.estimates import fit_estimates
-from beltsim.calibration.model_text import model_path, with_estimate, with_value, with_weights
+from beltsim.calibration.model_text import model_path, with_value
 from beltsim.calibration.physics import PhysicsFit
 from beltsim.cli.common import changes_of, exit_status, new_parser
 from beltsim.errors import InputError
@@ -24,11 +24,9 @@ def _say(text: str) -> None:
 def _fitted(stage: str, text: str, model: str, arguments: argparse.Namespace) -> str:
     measured = Measured(arguments.data)
     if stage == "estimates":
-        for name, formula in fit_estimates(model, measured).items():
-            text = with_estimate(text, name, formula)
+        text = fit_estimates(text, model, measured)
     elif stage == "boundary":
-        for kind, terms in BoundaryFit(model, measured).fit(arguments.leave_out).items():
-            text = with_weights(text, kind, terms)
+        text = fit_boundary(text, model, measured, arguments.leave_out)
     else:
         fit = PhysicsFit(model, measured, changes_of(arguments.set))
         values = fit.fit(arguments.rounds, arguments.leave_out, _say)
