@@ -78,8 +78,8 @@ engine::Model Factors::applied(engine::Model model, const Plan& plan, int member
             scale(side->scale, factor);
         }
     }
-    if (model.radial && model.radial->diffusion) {
-        scale(model.radial->diffusion, Factor::radial_diffusion);
+    for (std::size_t n = 0; model.radial && n < model.radial->diffusion.size(); ++n) {
+        scale(model.radial->diffusion[n].rate, Factor::radial_diffusion);
     }
     if (model.radial && model.radial->last_closed_shell) {
         scale(model.radial->last_closed_shell, Factor::last_closed_shell);

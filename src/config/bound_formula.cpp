@@ -26,10 +26,13 @@ BoundFormula::Input BoundFormula::input_of(const std::string& name, const Node& 
         {"E", &Point::energy_mev},
         {"pc", [](const Point& at) { return physics::momentum_mev(at.energy_mev); }},
         {"L", &Point::l_star},
+        {"drift_period",
+         [](const Point& at) { return physics::drift_period_s(at.y, at.energy_mev, at.l_star); }},
         {"mu", [](const Point& at) {
              return physics::first_invariant_mev_g(at.y, at.energy_mev, at.l_star);
          }}};
-    if (const auto found = of_place.find(name); found != of_place.end()) {
+    if (const auto found = of_place.find(name);
+        found != of_place.end() && !draft.run.columns.contains(name)) {
         return found->second;
     }
     if (name == "kp") {

@@ -112,6 +112,8 @@ void add_step(History& history, double time_s, double value);
 [[nodiscard]] History stepped_history(std::string name, std::span<const double> values,
                                       const Timeline& timeline);
 
+/// Whether `boundaries.outer_l` is that word, or an object with it as its model.
+[[nodiscard]] bool is_geostationary(const Node& side);
 /// The values of `"outer_l": "geostationary"`. It also sets where that side stands.
 [[nodiscard]] engine::Field geostationary_side(const Node& root, Draft& draft);
 

@@ -3,6 +3,7 @@
 #include "config/fields.hpp"
 #include "config/inputs.hpp"
 #include "core/locate.hpp"
+#include "engine/layout.hpp"
 #include "geostationary/boundary.hpp"
 #include "io/text/delimited.hpp"
 #include "measurements/measurements.hpp"
@@ -133,6 +134,41 @@ void account_for(const std::vector<Observation>& observations, const std::string
     }
 }
 
+/// The side's factor, of the energy at the satellite and of time. The result records it.
+engine::Field geostationary_scale(const Node& side, Draft& draft) {
+    if (side.kind() != json::Kind::object) {
+        return {};
+    }
+    refuse_keys(side, {"psd_unit", "flux_unit", "time", "outside", "gaps", "max_gap", "interval"},
+                "a formula or a file");
+    if (!side.has("scale")) {
+        return {};
+    }
+    for (const std::string name : {"y", "alpha_deg", "mu", "L", "plasmasphere"}) {
+        if (side["scale"].formula().uses(name)) {
+            side["scale"].fail("here this is a formula of E, pc and time, and it uses " + name +
+                               ".");
+        }
+    }
+    engine::Field scale = field_of(side["scale"], draft, Sign::positive);
+    draft.run.output.arrays.push_back(
+        {"boundary_scale",
+         "1",
+         "the belt's flux at geostationary orbit over the satellite's",
+         {"energy"},
+         [scale, drivers = draft.run.model.drivers,
+          energies = engine::output_grid(draft.run.model).energy_mev.centres](
+             const engine::Snapshot& now) {
+             const double kp = drivers.kp_at(just_before(now.time_s));
+             std::vector<double> values(energies.size());
+             std::ranges::transform(energies, values.begin(), [&](double energy_mev) {
+                 return scale.at({.energy_mev = energy_mev, .time_s = now.time_s, .kp = kp});
+             });
+             return values;
+         }});
+    return scale;
+}
+
 } // namespace
 
 geostationary::EmpiricalModel empirical_model(const Node& node, Draft& draft) {
@@ -231,17 +267,26 @@ engine::Field geostationary_side(const Node& root, Draft& draft) {
     for (const double log_flux : boundary->spectrum(timeline->first())) {
         draft.first_values.push_back(log_flux);
     }
-    draft.run.output.series.push_back(
-        {"outer_side", "1", "L* from which geostationary flux holds",
-         [=](double time_s) { return boundary->side(timeline->piece_at(time_s)); }});
-    draft.run.output.series.push_back(
-        {"boundary_flux", "cm-2 s-1 sr-1", "flux above 2 MeV that the outer side stands for",
-         [=](double time_s) { return boundary->flux_above(timeline->piece_at(time_s), 2); }});
     radial.outer_side = {
         [=](const engine::Point& at) { return boundary->side(timeline->piece_at(at.time_s)); },
         true};
-    return {[=](const engine::Point& at) {
-                return boundary->psd(timeline->piece_at(at.time_s), at.y, at.energy_mev);
+    draft.run.output.series.push_back({"outer_side", "1", "L* from which geostationary flux holds",
+                                       [radial, drivers = draft.run.model.drivers](double time_s) {
+                                           return radial.side_at(
+                                               time_s, drivers.kp_at(just_before(time_s)));
+                                       }});
+    draft.run.output.series.push_back(
+        {"boundary_flux", "cm-2 s-1 sr-1", "flux above 2 MeV that the outer side stands for",
+         [=](double time_s) { return boundary->flux_above(timeline->piece_at(time_s), 2); }});
+    const engine::Field scale = geostationary_scale(side, draft);
+    return {[=](engine::Point at) {
+                const std::size_t piece = timeline->piece_at(at.time_s);
+                const double psd = boundary->psd(piece, at.y, at.energy_mev);
+                if (!scale) {
+                    return psd;
+                }
+                at.energy_mev = boundary->seen_energy_mev(piece, at.energy_mev);
+                return psd * scale.at(at);
             },
             true};
 }

@@ -43,8 +43,7 @@ OrbitReplay::OrbitReplay(const std::filesystem::path& file,
     read_schedule(root_, whole_);
     read_kp_and_indices(root_, whole_);
     const Node& sides = root_["boundaries"];
-    if (!whole_.run.model.radial || !sides.has("outer_l") ||
-        !sides["outer_l"].is("geostationary")) {
+    if (!whole_.run.model.radial || !sides.has("outer_l") || !is_geostationary(sides["outer_l"])) {
         sides.fail("the outer side alone can be replayed only where it is \"geostationary\".");
     }
     whole_.require_kp(sides);

@@ -116,7 +116,9 @@ void probe(const RunConfig& run) {
     if (model.radial) {
         cells.on(&Lattice::shells, model.radial->l_edges.front()).visit(sides.inner_l.psd);
         cells.on(&Lattice::shells, model.radial->l_edges.back()).visit(sides.outer_l.psd);
-        shells.visit(model.radial->diffusion);
+        for (const engine::RadialTerm& term : model.radial->diffusion) {
+            shells.visit(term.rate);
+        }
         Lattice{cells.angles_deg, {0}, {0}, false, cells.moments}.visit(
             model.radial->last_closed_shell);
     }

@@ -1,7 +1,5 @@
 #include "config/fields.hpp"
 #include "measurements/last_closed_shell.hpp"
-#include "physics/dipole.hpp"
-#include "physics/kinematics.hpp"
 #include "physics/radial_diffusion.hpp"
 
 namespace beltsim::config {
@@ -16,32 +14,37 @@ engine::Field published_dll(const Node& name, Draft& draft) {
             .uses_kp = true};
 }
 
-engine::Field dll_of(const Node& node, Draft& draft) {
+engine::Field particle_scale_of(const Node& term, const char* key, Draft& draft) {
+    if (!term.has(key)) {
+        return {};
+    }
+    engine::Field scale = field_of(term[key], draft);
+    if (scale.uses_time || scale.uses_kp) {
+        term[key].fail("this may not change with time. Put that part into " + term.key() +
+                       ".scale.");
+    }
+    return scale;
+}
+
+engine::RadialTerm radial_term_of(const Node& node, Draft& draft) {
     if (node.kind() == json::Kind::choice) {
-        return node.is("none") ? engine::Field() : published_dll(node, draft);
+        return {published_dll(node, draft)};
     }
     const engine::Field dll = node.has("model") ? published_dll(node["model"], draft)
                                                 : product(field_of(node["formula"], draft),
                                                           constant_field(1 / unit_s(node)));
-    return product(dll, activity_of(node, draft));
-}
-
-std::function<double(double)> scale_by_mu_of(const Node& node, Draft& draft) {
-    const engine::Field scale = field_of(node, draft);
-    if (scale.uses_time || scale.uses_kp) {
-        node.fail("this may not change with time. Put that part into radial_diffusion.scale.");
-    }
-    // Any particle with that invariant will do.
-    const double per_pc_squared =
-        physics::first_invariant_mev_g(1, physics::kinetic_energy_mev(1), 4);
-    return [=](double mu) {
-        return scale.at({1, physics::kinetic_energy_mev(std::sqrt(mu / per_pc_squared)), 4});
-    };
+    return {product(dll, activity_of(node, draft)),
+            product(particle_scale_of(node, "mu_scale", draft),
+                    particle_scale_of(node, "particle_scale", draft))};
 }
 
 engine::Field last_closed_shell_of(const Node& node, Draft& draft) {
     if (node.kind() == json::Kind::formula) {
         return field_of(node, draft, Sign::positive);
+    }
+    if (node.has("formula")) {
+        refuse_keys(node, {"gaps", "max_gap", "interval"}, "a series");
+        return field_of(node["formula"], draft, Sign::positive);
     }
     const Node& file = node["series"];
     const auto series = std::make_shared<const drivers::TimeSeries>(placed(file.place(), [&] {
@@ -55,6 +58,18 @@ engine::Field last_closed_shell_of(const Node& node, Draft& draft) {
     draft.run.identity.histories.push_back({.name = node.key(), .knots = series->knots()});
     return {.at = [series](const engine::Point& at) { return series->at(just_before(at.time_s)); },
             .uses_time = true};
+}
+
+void require_movable_side(const Node& shell, const Node& sides, const engine::Radial& radial) {
+    if (radial.diffusion.empty() || sides["outer_l"].is("zero_flux")) {
+        shell["beyond"].fail(
+            "\"boundary\" needs radial diffusion, and values on boundaries.outer_l.");
+    }
+    if (shell.has("formula") &&
+        (shell["formula"].formula().uses("y") || shell["formula"].formula().uses("alpha_deg"))) {
+        shell["formula"].fail(
+            "with \"beyond\": \"boundary\" this may not depend on the pitch angle.");
+    }
 }
 
 } // namespace
@@ -71,20 +86,25 @@ void read_radial(const Node& root, Draft& draft) {
         root.fail("several shells need the key \"radial_diffusion\". Give \"brautigam-albert\", "
                   "\"ozeke\", {\"formula\": ...} or \"none\".");
     }
-    radial->diffusion = dll_of(root["radial_diffusion"], draft);
-    if (const Node& node = root["radial_diffusion"];
-        node.kind() == json::Kind::object && node.has("mu_scale")) {
-        radial->scale_by_mu = scale_by_mu_of(node["mu_scale"], draft);
+    for (const Node& term : items_of(root["radial_diffusion"])) {
+        if (!term.is("none")) {
+            radial->diffusion.push_back(radial_term_of(term, draft));
+        }
     }
     for (const std::string side : {"inner_l", "outer_l"}) {
-        if (radial->diffusion && !root["boundaries"].has(side)) {
+        if (!radial->diffusion.empty() && !root["boundaries"].has(side)) {
             root["boundaries"].fail("radial diffusion needs the key \"" + side +
                                     "\". Give \"zero_flux\", \"initial\", {\"psd\": ...} or "
                                     "{\"flux\": ...}.");
         }
     }
     if (root.has("last_closed_shell")) {
-        radial->last_closed_shell = last_closed_shell_of(root["last_closed_shell"], draft);
+        const Node& shell = root["last_closed_shell"];
+        radial->last_closed_shell = last_closed_shell_of(shell, draft);
+        if (shell.kind() == json::Kind::object && shell["beyond"].is("boundary")) {
+            require_movable_side(shell, root["boundaries"], *radial);
+            radial->side_follows_last_closed = true;
+        }
     }
 }
 

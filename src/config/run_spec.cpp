@@ -185,40 +185,55 @@ Spec initial(const Names& names) {
 }
 
 Spec boundaries(const Names& names) {
-    const Spec side =
-        any_of({choice({"zero_flux", "initial"}),
-                object(density_keys(names) + state_file_keys(names) +
-                           Keys{optional("series", any_of({path(), list(path(), 1, 10'000)}),
-                                         "Measured flux over time, in one file or several."),
-                                outside("What holds beyond the file's grid.", {"extrapolate"})} +
-                           gap_keys(),
-                       {{{"psd", "flux", "file", "series"}}})});
+    const Keys values = density_keys(names) + state_file_keys(names) +
+                        Keys{optional("series", any_of({path(), list(path(), 1, 10'000)}),
+                                      "Measured flux over time, in one file or several."),
+                             outside("What holds beyond the file's grid.", {"extrapolate"})} +
+                        gap_keys();
+    const Spec side = any_of(
+        {choice({"zero_flux", "initial"}), object(values, {{{"psd", "flux", "file", "series"}}})});
+    const Spec outer_side =
+        any_of({choice({"geostationary", "zero_flux", "initial"}),
+                object(values + Keys{optional("model", choice({"geostationary"}),
+                                              "The flux at geostationary orbit.")},
+                       {{{"psd", "flux", "file", "series", "model"}}})});
     return object(
         {defaulted("low_pitch_angle", side, R"({"psd": 0})", "The side of the loss cone."),
          defaulted("high_pitch_angle", side, R"("zero_flux")", "The side of 90 degrees."),
          defaulted("low_energy", side, R"("initial")", "The side of the lowest energy."),
          defaulted("high_energy", side, R"({"psd": 0})", "The side of the highest energy."),
          optional("inner_l", side, "With several shells: the side of the lowest L*."),
-         optional("outer_l", any_of({choice({"geostationary"}), side}),
-                  "With several shells: the side of the highest L*.")});
+         optional("outer_l", outer_side, "With several shells: the side of the highest L*.")});
 }
 
 Spec radial_diffusion(const Names& names) {
+    const Spec model = choice({"brautigam-albert", "ozeke"});
+    const Spec term =
+        object(Keys{optional("model", model, "A published D_LL."),
+                    optional("formula", names.shell_field(), "D_LL."),
+                    optional("particle_scale",
+                             names.of({"y", "alpha_deg", "E", "pc", "mu", "L", "drift_period"},
+                                      non_negative),
+                             "A factor that depends on the particle, and not on time."),
+                    optional("mu_scale", names.of({"mu"}, non_negative),
+                             "The same, of the first invariant alone."),
+                    time_unit("The formula gives D_LL per this time.")} +
+                   activity_keys(names),
+               {{{"model", "formula"}}, {{"model", "unit"}, false}});
     return any_of(
-        {choice({"none", "brautigam-albert", "ozeke"}),
-         object(Keys{optional("model", choice({"brautigam-albert", "ozeke"}), "A published D_LL."),
-                     optional("formula", names.shell_field(), "D_LL."),
-                     optional("mu_scale", names.of({"mu"}, non_negative),
-                              "A factor that depends on the first invariant, in MeV/G."),
-                     time_unit("The formula gives D_LL per this time.")} +
-                    activity_keys(names),
-                {{{"model", "formula"}}, {{"model", "unit"}, false}})});
+        {choice({"none", "brautigam-albert", "ozeke"}), term, list(any_of({model, term}), 1, 100)});
 }
 
 Spec last_closed_shell(const Names& names) {
+    const Spec place = names.of({"y", "alpha_deg", "L_pp"}, positive);
     return any_of(
-        {names.of({"y", "alpha_deg", "L_pp"}, positive),
-         object(Keys{required("series", path(), "A CSV file of time and l_star.")} + gap_keys())});
+        {place, object(Keys{optional("formula", place, "Its L*."),
+                            optional("series", path(), "A CSV file of time and l_star."),
+                            defaulted("beyond", choice({"loss", "boundary"}), R"("loss")",
+                                      "Whether electrons beyond it are lost, or the outer side "
+                                      "moves in to it.")} +
+                           gap_keys(),
+                       {{{"formula", "series"}}})});
 }
 
 Spec timing() {

@@ -185,7 +185,7 @@ Boundary boundary_of(const Node& root, const char* name, Draft& draft) {
         return {};
     }
     const Node& side = root["boundaries"][name];
-    if (side.is("geostationary")) {
+    if (is_geostationary(side)) {
         return {Boundary::Kind::value, geostationary_side(root, draft)};
     }
     if (side.is("initial")) {
@@ -206,6 +206,11 @@ Boundary boundary_of(const Node& root, const char* name, Draft& draft) {
 }
 
 } // namespace
+
+bool is_geostationary(const Node& side) {
+    return side.is("geostationary") ||
+           (side.kind() == json::Kind::object && side.name() == "outer_l" && side.has("model"));
+}
 
 void read_states(const Node& root, Draft& draft) {
     engine::Model& model = draft.run.model;

@@ -83,6 +83,14 @@ struct Boundaries {
     Boundary outer_l;
 };
 
+/// One term of D_LL.
+struct RadialTerm {
+    /// In 1/s, of l_star, time_s and kp alone.
+    Field rate;
+    /// A factor of y, energy_mev and l_star alone, which is asked once. Empty means 1.
+    Field particle_scale;
+};
+
 /// The third dimension. Shells lie midway between the edges, and the radial boundaries on the
 /// first and the last edge.
 struct Radial {
@@ -90,10 +98,8 @@ struct Radial {
     /// The L* at which each row of cells has one energy. Elsewhere the rows slant, and scattering
     /// in pitch angle leaks across them. Empty means midway between the first and the last edge.
     std::optional<double> level_l;
-    /// D_LL [1/s], of l_star, time_s and kp alone. Empty means zero.
-    Field diffusion;
-    /// A factor on D_LL, of the first invariant μ [MeV/G]. Empty means 1.
-    std::function<double(double)> scale_by_mu;
+    /// D_LL is the sum of these.
+    std::vector<RadialTerm> diffusion;
     /// The L* at which the outer side stands, of time_s and kp alone: shells beyond it take that
     /// side's values at the same invariants. Empty means the last edge.
     Field outer_side;
@@ -101,6 +107,11 @@ struct Radial {
     /// outer side are lost with a lifetime of half a drift period. An outer side on the last shell
     /// then has f = 0, and one further in keeps its values. Empty means that every shell is closed.
     Field last_closed_shell;
+    /// Instead, the outer side moves in to the last closed shell, which may not depend on y.
+    bool side_follows_last_closed = false;
+
+    /// Where the outer side stands.
+    [[nodiscard]] double side_at(double time_s, double kp) const;
 };
 
 struct Drivers {

@@ -15,7 +15,7 @@ RadialTransport::RadialTransport(const Model& model, RadialLines lines,
         rows[line.row].push_back(&line);
     }
     for (const auto& [row, members] : rows) {
-        bundles_.emplace_back(shells, lines_, members);
+        bundles_.emplace_back(*model.radial, shells, lines_, members);
     }
     sweeps_.resize(bundles_.size());
 }
@@ -35,7 +35,8 @@ void RadialTransport::widen(fv::Bounds& bounds) const {
 
 bool RadialTransport::is_pinned(std::size_t shell) const {
     return shells_[shell].layout().l_star >= rates_.outer_side &&
-           rates_.conductivity[shell + 1] > 0;
+           std::ranges::any_of(rates_.conductivity,
+                               [&](const auto& term) { return term[shell + 1] > 0; });
 }
 
 void RadialTransport::prepare(RadialBundle& bundle, const ShellArrays& f, const ShellArrays& rate,

@@ -2,10 +2,23 @@
 
 #include "engine/trend.hpp"
 #include "physics/dipole.hpp"
+#include "physics/kinematics.hpp"
 
 #include <utility>
 
 namespace beltsim::engine {
+namespace {
+
+/// A line's particle on the edge between two of its cells, with their first invariant.
+Point on_edge(const Point& inner, const Point& outer, double l_star) {
+    const double y = 0.5 * (inner.y + outer.y);
+    const double shrinking = outer.l_star / l_star;
+    const double pc =
+        physics::momentum_mev(outer.energy_mev) * outer.y / y * shrinking * std::sqrt(shrinking);
+    return {y, physics::kinetic_energy_mev(pc), l_star};
+}
+
+} // namespace
 
 struct RadialBundle::Work {
     lanes::Factors factors;
@@ -16,8 +29,8 @@ struct RadialBundle::Work {
     fv::Array scratch;
 };
 
-RadialBundle::RadialBundle(const std::deque<Shell>& shells, const RadialLines& lines,
-                           const std::vector<const RadialLine*>& members)
+RadialBundle::RadialBundle(const Radial& radial, const std::deque<Shell>& shells,
+                           const RadialLines& lines, const std::vector<const RadialLine*>& members)
     : boundary_(&lines.boundary) {
     int first_shell = static_cast<int>(shells.size());
     int end_shell = 0;
@@ -52,14 +65,35 @@ RadialBundle::RadialBundle(const std::deque<Shell>& shells, const RadialLines& l
             escape_rate_[k] = 2 / physics::drift_period_s(site.y, site.energy_mev, layout.l_star);
             if (n > 0) {
                 const double before = shells[line->first_shell + n - 1].layout().l_star;
-                reach_[k - width_] = line->scale / (layout.l_star - before);
+                reach_[k - width_] = 1 / (layout.l_star - before);
             }
         }
         const auto to_end = [&](const LineEnd& end) {
-            return end.value < 0 ? 0 : line->scale / end.distance;
+            return end.value < 0 ? 0 : 1 / end.distance;
         };
         reach_[first - width_] = to_end(line->inner);
         reach_[members_.back().last] = to_end(line->outer);
+    }
+    scale_reach(radial, shells, lines);
+}
+
+void RadialBundle::scale_reach(const Radial& radial, const std::deque<Shell>& shells,
+                               const RadialLines& lines) {
+    term_reach_.assign(radial.diffusion.size(), reach_);
+    for (const auto& [line, first, last] : members_) {
+        const auto cell = [&, line = line](int n) {
+            n = std::clamp(n, 0, line->shells - 1);
+            const ShellLayout& layout = shells[line->first_shell + n].layout();
+            const Site& site = layout.sites[lines.nodes[line->offset + n]];
+            return Point{site.y, site.energy_mev, layout.l_star};
+        };
+        for (int n = 0, k = first - width_; k <= last; ++n, k += width_) {
+            const Point at = on_edge(cell(n - 1), cell(n), radial.l_edges[line->first_shell + n]);
+            for (std::size_t term = 0; term < term_reach_.size(); ++term) {
+                const Field& scale = radial.diffusion[term].particle_scale;
+                term_reach_[term][k] *= scale && reach_[k] > 0 ? scale.at(at) : 1;
+            }
+        }
     }
 }
 
@@ -93,9 +127,10 @@ void RadialBundle::scatter(const fv::Array& x, const ShellArrays& to) const {
 
 void RadialBundle::set_rates(const RadialRates& rates) {
     const int first_edge = strips_.front().shell;
-    for (int level = 0; level <= std::ssize(strips_); ++level) {
-        lanes::scale(&reach_[level * width_], rates.conductivity[first_edge + level], width_,
-                     &link_[level * width_]);
+    std::ranges::fill(link_, 0.0);
+    for (std::size_t term = 0; term < term_reach_.size(); ++term) {
+        lanes::add_scaled_levels(extent(), term_reach_[term].data(),
+                                 &rates.conductivity[term][first_edge], link_.data());
     }
     has_sink_ = false;
     cut_.clear();

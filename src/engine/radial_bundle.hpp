@@ -34,7 +34,7 @@ struct Sweep {
 class RadialBundle {
   public:
     /// `members` are the lines of the row. The shells and the lines must outlive this.
-    RadialBundle(const std::deque<Shell>& shells, const RadialLines& lines,
+    RadialBundle(const Radial& radial, const std::deque<Shell>& shells, const RadialLines& lines,
                  const std::vector<const RadialLine*>& members);
 
     /// Takes the coefficients for the calls that follow.
@@ -82,6 +82,8 @@ class RadialBundle {
     void scatter(const fv::Array& x, const ShellArrays& to) const;
     /// Sets the values beyond both ends of each line, at a share of the step.
     void set_ends(double share, fv::Array& x) const;
+    void scale_reach(const Radial& radial, const std::deque<Shell>& shells,
+                     const RadialLines& lines);
     void open_cell(int k, Opening opening);
     [[nodiscard]] Gains credit(const fv::Array& g, std::span<Ledger> rates) const;
 
@@ -92,8 +94,10 @@ class RadialBundle {
     int width_ = 0;
     /// ΔL/L², and zero outside the lines.
     fv::Array capacity_;
-    /// Times D_LL/L² on the edge, the conductance to the next level.
+    /// One over the distance to the next level, and zero where nothing crosses.
     fv::Array reach_;
+    /// That times each term's particle scale. Times its conductivity, it is the term's link.
+    std::vector<fv::Array> term_reach_;
     /// 1/τ beyond the last closed shell.
     fv::Array escape_rate_;
     /// The conductance to the next level, and capacity/τ.

@@ -94,10 +94,14 @@ BELTSIM_KERNEL void fit_links(Extent extent, const double* capacity, const doubl
     }
 }
 
-BELTSIM_KERNEL void scale(const double* values, double factor, int count, double* out) {
+BELTSIM_KERNEL void add_scaled_levels(Extent extent, const double* values, const double* factors,
+                                      double* sum) {
+    for (int level = 0; level < extent.size - extent.width; level += extent.width) {
+        const double factor = *factors++;
 #pragma omp simd simdlen(vector_width)
-    for (int k = 0; k < count; ++k) {
-        out[k] = factor * values[k];
+        for (int k = level; k < level + extent.width; ++k) {
+            sum[k] += factor * values[k];
+        }
     }
 }
 

@@ -48,8 +48,8 @@ void find_holds(Extent extent, double span_s, double* pull);
 void fit_links(Extent extent, const double* capacity, const double* reach, const double* profile,
                double* scratch, double* link);
 
-/// out = factor · values.
-void scale(const double* values, double factor, int count, double* out);
+/// Adds the values times a factor for each level but the last.
+void add_scaled_levels(Extent extent, const double* values, const double* factors, double* sum);
 
 /// Copies the entries that have capacity.
 void copy_held(const double* capacity, const double* from, int count, double* to);

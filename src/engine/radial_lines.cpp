@@ -74,11 +74,6 @@ void trace_cell(const Model& model, std::span<ShellLayout> layouts, int column, 
             const int first_node = out.nodes[line.offset];
             line.electrons_per_unit = first.mass[first_node] * first.electrons_per_unit *
                                       first.l_star * first.l_star / first.thickness;
-            if (const auto& scale = model.radial->scale_by_mu) {
-                const Site& site = first.sites[first_node];
-                line.scale =
-                    scale(physics::first_invariant_mev_g(site.y, site.energy_mev, first.l_star));
-            }
             line.inner =
                 find_end(model, layouts, line.first_shell, -1, column, first_node, out.boundary);
             line.outer = find_end(model, layouts, n - 1, 1, column, out.nodes.back(), out.boundary);

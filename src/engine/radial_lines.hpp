@@ -27,8 +27,6 @@ struct RadialLine {
     int offset = 0;
     /// Electrons for a unit of f ΔL/L².
     double electrons_per_unit = 0;
-    /// Radial::scale_by_mu.
-    double scale = 1;
     LineEnd inner;
     LineEnd outer;
 };

@@ -55,6 +55,12 @@ void end_at(double outer_side, const std::vector<double>& edges,
 
 } // namespace
 
+double Radial::side_at(double time_s, double kp) const {
+    const Point now{.time_s = time_s, .kp = kp};
+    return std::min({l_edges.back(), outer_side ? outer_side.at(now) : HUGE_VAL,
+                     side_follows_last_closed ? last_closed_shell.at(now) : HUGE_VAL});
+}
+
 std::vector<RadialRates> radial_rates(const Radial& radial, const std::deque<Shell>& shells,
                                       const Interval& step) {
     const std::vector<double>& edges = radial.l_edges;
@@ -62,15 +68,15 @@ std::vector<RadialRates> radial_rates(const Radial& radial, const std::deque<She
     std::vector<RadialRates> parts;
     for (const Piece& piece : step.pieces.empty() ? whole : step.pieces) {
         const auto [time_s, kp] = piece.middle;
-        RadialRates rates{piece.from, piece.to, std::vector<double>(edges.size()), edges.back()};
-        for (std::size_t n = 0; n < edges.size() && radial.diffusion; ++n) {
-            rates.conductivity[n] =
-                radial.diffusion.at({0, 0, edges[n], time_s, kp}) / (edges[n] * edges[n]);
+        RadialRates rates{piece.from, piece.to, {}, radial.side_at(time_s, kp)};
+        for (const RadialTerm& term : radial.diffusion) {
+            std::ranges::transform(
+                edges, rates.conductivity.emplace_back(edges.size()).begin(), [&](double edge) {
+                    return term.rate.at({0, 0, edge, piece.middle.time_s, piece.middle.kp}) /
+                           (edge * edge);
+                });
         }
-        if (radial.outer_side) {
-            rates.outer_side = std::min(radial.outer_side.at({0, 0, 0, time_s, kp}), edges.back());
-        }
-        if (radial.last_closed_shell) {
+        if (radial.last_closed_shell && !radial.side_follows_last_closed) {
             rates.openings = openings_at(radial, shells, piece.middle, rates.outer_side);
         }
         if (rates.any_open() || parts.empty() || parts.back().any_open()) {
@@ -79,14 +85,18 @@ std::vector<RadialRates> radial_rates(const Radial& radial, const std::deque<She
         }
         RadialRates& mean = parts.back();
         const double weight = (rates.to - rates.from) / (rates.to - mean.from);
-        for (std::size_t n = 0; n < edges.size(); ++n) {
-            mean.conductivity[n] = std::lerp(mean.conductivity[n], rates.conductivity[n], weight);
+        for (std::size_t term = 0; term < mean.conductivity.size(); ++term) {
+            std::vector<double>& own = mean.conductivity[term];
+            std::ranges::transform(own, rates.conductivity[term], own.begin(),
+                                   [&](double a, double b) { return std::lerp(a, b, weight); });
         }
         mean.outer_side = std::lerp(mean.outer_side, rates.outer_side, weight);
         mean.to = rates.to;
     }
     for (RadialRates& part : parts) {
-        end_at(part.outer_side, edges, part.conductivity);
+        for (std::vector<double>& conductivity : part.conductivity) {
+            end_at(part.outer_side, edges, conductivity);
+        }
     }
     return parts;
 }

@@ -19,8 +19,8 @@ struct RadialRates {
     /// Its ends, as shares of the step.
     double from = 0;
     double to = 0;
-    /// D_LL/L² on each edge in L*. Beyond the outer side it is all but infinite.
-    std::vector<double> conductivity;
+    /// Each term's rate/L² on each edge in L*. Beyond the outer side it is all but infinite.
+    std::vector<std::vector<double>> conductivity;
     double outer_side = 0;
     /// For each shell and column of its mesh. It is empty where no shell is open, and so is the
     /// list of a shell that the opening does not touch.

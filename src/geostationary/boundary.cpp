@@ -108,7 +108,7 @@ double Boundary::flux_above(std::size_t piece, double energy_mev) const {
     return std::exp(shape_.log_above(spectrum(piece), energy_mev));
 }
 
-double Boundary::psd(std::size_t piece, double y, double energy_mev) const {
+const Boundary::Mapped& Boundary::mapped(std::size_t piece) const {
     Mapped& mapped = mapped_[piece];
     if (mapped.spectrum.empty()) {
         const Mapping& own = mapping(piece);
@@ -119,9 +119,17 @@ double Boundary::psd(std::size_t piece, double y, double energy_mev) const {
         }
         mapped.momentum_scale = std::exp(-own.mean_log_ratio);
     }
-    const double real_mev =
-        physics::kinetic_energy_mev(physics::momentum_mev(energy_mev) * mapped.momentum_scale);
-    return model_.pitch_angles(y) * std::exp(shape_.log_at(mapped.spectrum, real_mev)) /
+    return mapped;
+}
+
+double Boundary::seen_energy_mev(std::size_t piece, double energy_mev) const {
+    return physics::kinetic_energy_mev(physics::momentum_mev(energy_mev) *
+                                       mapped(piece).momentum_scale);
+}
+
+double Boundary::psd(std::size_t piece, double y, double energy_mev) const {
+    const double real_mev = seen_energy_mev(piece, energy_mev);
+    return model_.pitch_angles(y) * std::exp(shape_.log_at(mapped(piece).spectrum, real_mev)) /
            physics::flux_per_psd(real_mev);
 }
 

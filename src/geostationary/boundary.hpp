@@ -62,6 +62,8 @@ class Boundary {
 
     /// Phase space density [MeV⁻³ s⁻³] such that the satellite would see the piece's spectrum.
     [[nodiscard]] double psd(std::size_t piece, double y, double energy_mev) const;
+    /// The energy at the satellite that an energy on that shell stands for.
+    [[nodiscard]] double seen_energy_mev(std::size_t piece, double energy_mev) const;
     /// The L* from which that holds at fixed invariants.
     [[nodiscard]] double side(std::size_t piece) const { return mapping(piece).side; }
     /// The flux above an energy at the model's longitude [cm⁻² s⁻¹ sr⁻¹].
@@ -100,6 +102,7 @@ class Boundary {
         LogFlux spectrum;
         double momentum_scale = 0;
     };
+    [[nodiscard]] const Mapped& mapped(std::size_t piece) const;
     mutable std::vector<Mapped> mapped_;
 };
 

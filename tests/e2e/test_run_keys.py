@@ -200,6 +200,21 @@ def test_a_formula_for_radial_diffusion(result_of):
     np.testing.assert_allclose(own["psd"], published["psd"], rtol=1e-4)
 
 
+def test_terms_of_radial_diffusion_are_summed(result_of):
+    def psd(terms):
+        return result_of(**SHELLS | {"radial_diffusion": terms}, kp=4)["psd"]
+
+    whole = psd({"model": "ozeke", "mu_scale": "1 + 50 / mu"})
+    parts = psd(["ozeke", {"model": "ozeke", "scale": 5, "particle_scale": "10 / mu"}])
+    np.testing.assert_allclose(parts, whole, rtol=1e-4)
+    assert not np.allclose(whole, psd("ozeke"), rtol=0.1)
+    # An equatorial electron drifts around in 44 min (1 + E / 0.511) / (1 + E / 1.022) / (L E).
+    period = "44 * 60 * (1 + E / 0.511) / (1 + E / 1.022) / (L * E)"
+    ratio = f"drift_period / ({period})"
+    within = f"{ratio} > 0.97 && {ratio} < (y > 0.99 ? 1.03 : 1.5)"
+    np.testing.assert_allclose(psd({"model": "ozeke", "particle_scale": within}), psd("ozeke"))
+
+
 def test_the_level_shell_lies_within_the_shells(result_of):
     middle, outermost, beyond = (
         result_of(f"--set=grid.level_l_star={level}", **SHELLS, kp=4)["psd"]

@@ -17,7 +17,7 @@ Model slab(double pace) {
     Model model = empty_box(8);
     model.energy = even_energy_axis(1e-3, 1000, 24, 0);
     model.radial = even_shells(3, 4, 20);
-    model.radial->diffusion = {[=](const Point& at) { return pace * at.l_star * at.l_star; }};
+    model.radial->diffusion = {{{[=](const Point& at) { return pace * at.l_star * at.l_star; }}}};
     return model;
 }
 
@@ -45,7 +45,7 @@ Model random_belt(unsigned seed) {
     }
     model.radial = even_shells(3, 6, 3 + int(seed % 5));
     model.radial->level_l = draw(3, 6);
-    model.radial->diffusion = hourly(1e-7, 1e-2);
+    model.radial->diffusion = {{hourly(1e-7, 1e-2)}};
     model.diffusion[0].scale = hourly(0.01, 100);
     if (draw(0, 1) < 0.5) {
         model.radial->last_closed_shell = hourly(4, 12);

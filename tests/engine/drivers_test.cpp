@@ -23,7 +23,7 @@ Model straight_profile() {
     Model model = empty_box(8);
     model.energy = even_energy_axis(1e-3, 100, 24, 0);
     model.radial = even_shells(3, 4, 10);
-    model.radial->diffusion = {[](const Point& at) { return at.l_star * at.l_star; }};
+    model.radial->diffusion = {{{[](const Point& at) { return at.l_star * at.l_star; }}}};
     model.boundaries.inner_l = fixed_at(constant(1));
     model.boundaries.outer_l = fixed_at(constant(2));
     return model;
@@ -56,7 +56,7 @@ TEST_CASE("steps over jumps agree with steps that land on them, open shells incl
     drive(model, {1, 4, 2, 7, 2, 3, 1, 5, 2, 2, 4, 1});
     model.diffusion[0].scale = {[](const Point& at) { return 0.02 * at.kp * at.kp; }, false, true};
     model.radial = even_shells(3, 6, 8);
-    model.radial->diffusion = {[](const Point& at) { return 1e-6 * at.kp; }, false, true};
+    model.radial->diffusion = {{{[](const Point& at) { return 1e-6 * at.kp; }, false, true}}};
     model.radial->last_closed_shell = {[](const Point& at) { return 12 - at.kp; }, false, true};
     model.boundaries.outer_l.kind = Boundary::Kind::initial;
     model.stepping.step_s = 900;
@@ -88,7 +88,7 @@ TEST_CASE("an outer side within the shells gives the exact steady state, whereve
 
 TEST_CASE("an open shell drains up to an outer side within the shells, which keeps its values") {
     Model model = straight_profile();
-    model.radial->diffusion = constant(1e-9);
+    model.radial->diffusion = {{constant(1e-9)}};
     model.radial->outer_side = constant(3.8);
     model.radial->last_closed_shell = constant(3.4);
     model.stepping.step_s = 1e3;
@@ -105,9 +105,42 @@ TEST_CASE("a factor of the first invariant changes the pace of each line") {
     model.stepping.step_s = 1e-4;
     const std::vector<double> plain = along_l(result_of(model, 2e-3));
     // The cells that along_l reads have μ between 5 and 500 MeV/G.
-    model.radial->scale_by_mu = [](double mu) { return mu > 5 && mu < 500 ? 2 : 0; };
+    model.radial->diffusion[0].particle_scale.at = [](const Point& at) {
+        const double mu = physics::first_invariant_mev_g(at.y, at.energy_mev, at.l_star);
+        return mu > 5 && mu < 500 ? 2 : 0;
+    };
     model.stepping.step_s = 0.5e-4;
     const std::vector<double> doubled = along_l(result_of(model, 1e-3));
     CHECK(plain.back() > 1.3);
     CHECK(log_distance(plain, doubled) < 1e-3);
+}
+
+TEST_CASE("terms of D_LL are summed, each with its factor where the line crosses an edge") {
+    Model model = straight_profile();
+    // Together L² (L − 2), so that f rises as ln(L − 2).
+    const Field square = model.radial->diffusion[0].rate;
+    model.radial->diffusion = {{square, {[](const Point& at) { return at.l_star - 2.5; }}},
+                               {square, constant(0.5)}};
+    model.fluxes = Fluxes::faces;
+    model.stepping.step_s = 0.1;
+    const std::vector<double> f = along_l(result_of(model, 5));
+    for (std::size_t n = 0; n < f.size(); ++n) {
+        CHECK(f[n] == Approx(1 + std::log2(1.05 + 0.1 * double(n))).epsilon(3e-3));
+    }
+}
+
+TEST_CASE("an outer side that follows the last closed shell leaves no hole") {
+    const double last_closed = GENERATE(3.4, 3.63, 3.9);
+    Model model = straight_profile();
+    model.radial->outer_side = constant(3.8);
+    model.radial->last_closed_shell = constant(last_closed);
+    model.radial->side_follows_last_closed = true;
+    model.stepping.step_s = 0.1;
+    const Snapshot last = result_of(model, 5);
+    const std::vector<double> f = along_l(last);
+    const double width = std::min(last_closed, 3.8) - 3;
+    for (std::size_t n = 0; n < f.size(); ++n) {
+        CHECK(f[n] == Approx(std::min(2.0, 1 + (0.05 + 0.1 * double(n)) / width)).epsilon(1e-3));
+    }
+    CHECK(std::abs(last.budget.imbalance) < 1e-6 * last.budget.content);
 }

@@ -14,7 +14,7 @@ namespace {
 Model radial_only(int shells, const Formula& diffusion, const Formula& exact) {
     Model model = empty_box(8);
     model.radial = even_shells(3, 6, shells);
-    model.radial->diffusion = {diffusion};
+    model.radial->diffusion = {{{diffusion}}};
     model.initial_psd = {exact};
     const Boundary side = fixed_at({exact, true});
     model.boundaries = {side, {}, side, side, side, side};
@@ -75,7 +75,7 @@ TEST_CASE("radial diffusion leaves a function of the first two invariants alone"
     };
     Model model = empty_box(40);
     model.radial = even_shells(3, 6, 6);
-    model.radial->diffusion = constant(1);
+    model.radial->diffusion = {{constant(1)}};
     model.initial_psd = {of_invariants};
     Simulation simulation(model);
     const Snapshot first = simulation.snapshot();
@@ -88,7 +88,7 @@ TEST_CASE("a closed domain keeps its particles and its bounds") {
     Model model = chorus_like(14);
     model.boundaries = {};
     model.radial = even_shells(2.5, 6.5, 9);
-    model.radial->diffusion = {[](const Point& at) { return 1e-8 * tenth_power(at); }};
+    model.radial->diffusion = {{{[](const Point& at) { return 1e-8 * tenth_power(at); }}}};
     model.stepping.step_s = GENERATE(1e3, 1e6);
     model.solver.tolerance = 1e-10;
     Simulation simulation(model);
@@ -129,7 +129,7 @@ TEST_CASE("without radial diffusion each shell converges to its own two-dimensio
 TEST_CASE("splitting the two kinds of diffusion is second order in time") {
     Model model = chorus_like(12);
     model.radial = even_shells(3, 6, 6);
-    model.radial->diffusion = constant(2e-5);
+    model.radial->diffusion = {{constant(2e-5)}};
     model.solver.tolerance = 1e-10;
     std::vector<std::vector<double>> results;
     for (const double step_s : {200, 100, 50}) {
@@ -169,7 +169,7 @@ TEST_CASE("shells lose particles to their own loss cones and beyond the last clo
         CHECK(psd[3 * 256 + 10 * 16] > 0);
     }
     SECTION("the budget closes") {
-        model.radial->diffusion = constant(1e-4);
+        model.radial->diffusion = {{constant(1e-4)}};
         model.boundaries.outer_l = fixed_at(constant(1));
         const Budget budget = result_of(model, 1000).budget;
         CHECK(budget.gained[std::size_t(Route::magnetopause)] < 0);

@@ -238,7 +238,7 @@ TEST_CASE("no bit depends on the number of threads, or on a restart from a saved
     if (GENERATE(false, true)) {
         model = chorus_like(12);
         model.radial = even_shells(3, 6, 5);
-        model.radial->diffusion = constant(1e-5);
+        model.radial->diffusion = {{constant(1e-5)}};
         model.diffusion[0].tensor.is_thread_safe = true;
         end_s = 3000;
     }

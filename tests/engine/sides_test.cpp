@@ -79,7 +79,7 @@ TEST_CASE("a side's scale multiplies its values, and spares their evaluation") {
     const Formula scale = [](const Point& at) { return (1 + at.time_s / 500) * at.l_star; };
     Model plain = chorus_like(10);
     plain.radial = even_shells(3, 6, 5);
-    plain.radial->diffusion = constant(1e-4);
+    plain.radial->diffusion = {{constant(1e-4)}};
     plain.stepping.step_s = 250;
     Model scaled = plain;
     const Formula psd = plain.initial_psd.at;

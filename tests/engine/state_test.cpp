@@ -12,7 +12,7 @@ TEST_CASE("a state that is set goes on as one that started so") {
     Model model = chorus_like(10);
     model.boundaries = {};
     model.radial = even_shells(3, 6, 4);
-    model.radial->diffusion = constant(1e-4);
+    model.radial->diffusion = {{constant(1e-4)}};
     model.stepping.step_s = 500;
     Model faint = model;
     faint.initial_psd = constant(1);

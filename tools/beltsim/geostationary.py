@@ -54,6 +54,9 @@ def geostationary_flux(
         image = interpolate(result, flux, targets).fillna(0)
         seen = (image * at["weight"]).sum("sight").rename(node="energy")
         spectrum = seen.pad(energy=(centres.size - needed.size, 0), mode="edge")
+        if "boundary_scale" in result:
+            scale = result["boundary_scale"]
+            spectrum = spectrum / (scale.sel(time=flux["time"]) if "time" in scale.dims else scale)
         return above_energy(result, spectrum, as_target("min_energy", min_energy))
 
     values = by_blocks(result["flux"].assign_coords(kp=result["kp"]), reduce).drop_vars("kp")

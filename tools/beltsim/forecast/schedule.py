@@ -90,7 +90,8 @@ class Schedule:
             self.keys: dict[str, Any] = json.loads(_core.resolved_run(self.config, ending))
         if "start" not in self.keys["time"]:
             raise InputError(f"{config}: a forecast needs time.start, where the analysis begins.")
-        if self.keys["boundaries"].get("outer_l") != "geostationary":
+        side = self.keys["boundaries"].get("outer_l")
+        if (side.get("model") if isinstance(side, dict) else side) != "geostationary":
             raise InputError(
                 f'{config}: a forecast needs "outer_l": "geostationary", which goes on without '
                 'measurements.\n"model": "standard-2" has it.'

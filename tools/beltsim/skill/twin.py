@@ -24,12 +24,14 @@ def wrong_physics(keys: Mapping[str, Any]) -> dict[str, Any]:
     def scaled(item: Mapping[str, Any], factor: str) -> dict[str, Any]:
         return {**item, "scale": f"{WRONG[factor]} * ({item['scale']})"}
 
+    terms = keys["radial_diffusion"]
+    terms = terms if isinstance(terms, list) else [terms]
     return {
         "coefficients": [
             scaled(item, "inner_waves" if item["region"] == "inside_plasmapause" else "outer_waves")
             for item in keys["coefficients"]
         ],
-        "radial_diffusion": scaled(keys["radial_diffusion"], "radial_diffusion"),
+        "radial_diffusion": [scaled(term, "radial_diffusion") for term in terms],
     }
 
 
