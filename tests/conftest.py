@@ -48,3 +48,14 @@ def cli(program, tmp_path):
         return done
 
     return call
+
+
+@pytest.fixture(scope="session")
+def faults(root, tmp_path_factory):
+    """faults(DIE_AT=3) is an environment that loads support/faults.c."""
+    library = tmp_path_factory.mktemp("faults") / "faults.so"
+    source = root / "tests/support/faults.c"
+    subprocess.run(["cc", "-shared", "-fPIC", "-o", library, source, "-ldl"], check=True)
+    return lambda **settings: (
+        os.environ | {"LD_PRELOAD": str(library)} | {k: str(v) for k, v in settings.items()}
+    )

@@ -3,6 +3,7 @@
 #include "io/netcdf/file.hpp"
 #include "io/text/utc.hpp"
 #include "output/format.hpp"
+#include "physics/kinematics.hpp"
 
 #include <fmt/core.h>
 
@@ -68,14 +69,22 @@ PsdTable read_result_record(const std::filesystem::path& path, std::size_t recor
     if (!file.dimensions("l_star").empty()) {
         dimensions.insert(dimensions.begin() + 1, "l_star");
     }
-    if (file.dimensions("psd") != dimensions) {
-        throw InputError(file.name() + ": psd does not have the dimensions that beltsim writes.");
+    const std::string field = file.has("psd") ? "psd" : "flux";
+    if (file.dimensions(field) != dimensions) {
+        throw InputError(fmt::format("{}: {} does not have the dimensions that beltsim writes.",
+                                     file.name(), field));
     }
-    netcdf::Shape count = file.shape("psd");
+    netcdf::Shape count = file.shape(field);
     netcdf::Shape start(count.size());
     start.front() = record;
     count.front() = 1;
-    table.values = file.read("psd", start, count);
+    table.values = file.read(field, start, count);
+    if (field == "flux") {
+        const std::vector<double>& energies = table.energy_mev.points;
+        for (std::size_t i = 0; i < table.values.size(); ++i) {
+            table.values[i] /= physics::flux_per_psd(energies[i / count.back() % energies.size()]);
+        }
+    }
 
     const auto bad = std::count_if(table.values.begin(), table.values.end(),
                                    [](double psd) { return !std::isfinite(psd) || psd < 0; });

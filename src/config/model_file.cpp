@@ -5,6 +5,7 @@
 #include "core/locate.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

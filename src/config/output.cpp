@@ -1,5 +1,6 @@
 #include "config/draft.hpp"
 #include "config/run_spec.hpp"
+#include "output/packing.hpp"
 
 #include <fmt/core.h>
 
@@ -66,6 +67,10 @@ json::Spec output_spec() {
          optional("times", list(moment_spec(), 1, max_records), "The records' times or dates."),
          defaulted("precision", choice({"double", "single"}), R"("double")",
                    "single rounds the records' arrays to 24 bits, and compresses them."),
+         optional("digits", number({.min = 1, .max = 15}),
+                  "Round psd and flux by at most 10^-digits of each value, and compress them."),
+         optional("omit", list(choice({"psd", "precipitated"}), 0, 2),
+                  "Variables to leave out. beltsim.open then computes psd from flux."),
          defaulted("error_estimate", boolean(), "false",
                    "Estimate the discretisation error from a second grid."),
          defaulted("extrapolate", boolean(), "false",
@@ -76,7 +81,7 @@ json::Spec output_spec() {
                    "How far before the end --rewind finds a saved state close by."),
          defaulted("keep_checkpoint", boolean(), "true",
                    "Keep the checkpoint of a finished run, so that --resume can extend it.")},
-        {{{"every", "times"}, false}});
+        {{{"every", "times"}, false}, {{"precision", "digits"}, false}});
 }
 
 void read_output(const Node& output, Draft& draft) {
@@ -90,7 +95,16 @@ void read_output(const Node& output, Draft& draft) {
     settings.checkpoint_every_s = output["checkpoint_every"].number();
     settings.keep_checkpoint = output["keep_checkpoint"].boolean();
     settings.rewind_window_s = output["rewind_window"].number();
-    settings.single_precision = output["precision"].text() == "single";
+    if (output.has("digits")) {
+        settings.bits = static_cast<int>(std::ceil(output["digits"].number() * std::log2(10)));
+    } else if (output["precision"].text() == "single") {
+        settings.bits = output::single_bits;
+    }
+    if (output.has("omit")) {
+        for (const Node& name : output["omit"].items()) {
+            settings.omitted.push_back(name.text());
+        }
+    }
     run.model.estimate_error = output["error_estimate"].boolean();
     run.model.extrapolate = output["extrapolate"].boolean();
 }

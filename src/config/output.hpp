@@ -40,7 +40,10 @@ struct OutputSettings {
     bool keep_checkpoint = true;
     /// How far before its end a run keeps states close together, for a rewind.
     double rewind_window_s = 0;
-    bool single_precision = false;
+    /// The significant bits that the records' fields are rounded to, or 0 for all.
+    int bits = 0;
+    /// The variables that the result leaves out.
+    std::vector<std::string> omitted;
 
     // Any section may add to these four, before or after the output's own is read.
     std::vector<RecordedSeries> series;

@@ -119,9 +119,11 @@ RunSize size_of(const RunConfig& run) {
                  .records = run.output.times_s.size() + 1,
                  .memory_bytes = engine::memory_estimate_bytes(model)};
     size.memory_bytes *= run.assimilation ? run.assimilation->settings.members + 2 : 1;
-    const std::size_t arrays =
-        2 + (model.estimate_error || run.assimilation ? 1 : 0) + (model.extrapolate ? 1 : 0);
-    const double value_bytes = run.output.single_precision ? 3.5 : sizeof(double);
+    const std::size_t arrays = (std::ranges::count(run.output.omitted, "psd") > 0 ? 1 : 2) +
+                               (model.estimate_error || run.assimilation ? 1 : 0) +
+                               (model.extrapolate ? 1 : 0);
+    // The sign and the exponent compress to about four bits.
+    const double value_bytes = run.output.bits > 0 ? (run.output.bits + 4) / 8.0 : sizeof(double);
     size.result_bytes = static_cast<double>(size.records * size.cells() * arrays) * value_bytes;
     return size;
 }

@@ -118,7 +118,9 @@ void Checkpoint::keep_only(const std::vector<double>& times_s) {
     }
     const Journal::Frame& last = journal_.frames().back();
     constexpr std::uint64_t negligible_bytes = 1 << 16;
-    if (last.offset + last.bytes < useful + useful / 2 + negligible_bytes) {
+    constexpr std::uint64_t quickly_written_bytes = 8 << 20;
+    const std::uint64_t spare = useful / (useful < quickly_written_bytes ? 16 : 2);
+    if (last.offset + last.bytes < useful + spare + negligible_bytes) {
         return;
     }
     Checkpoint fresh = draft(journal_.path(), settings());
@@ -126,7 +128,6 @@ void Checkpoint::keep_only(const std::vector<double>& times_s) {
     for (const SavedState& state : states_) {
         fresh.append(Kind::state, state.time_s(), journal_.text(state.frame), state.tally);
     }
-    fresh.sync();
     fresh.publish();
     *this = std::move(fresh);
 }

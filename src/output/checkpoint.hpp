@@ -46,7 +46,7 @@ class Checkpoint {
     void log_patch(const std::string& patch);
     void sync() const { journal_.sync(); }
     /// Forgets the states that are neither the last nor at one of the sorted times, and writes the
-    /// file anew once a third of it is of no use.
+    /// file anew once a third of it is of no use, or a small file sooner.
     void keep_only(const std::vector<double>& times_s);
 
   private:

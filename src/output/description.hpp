@@ -2,6 +2,7 @@
 
 #include "engine/records.hpp"
 
+#include <algorithm>
 #include <filesystem>
 #include <functional>
 #include <map>
@@ -34,7 +35,10 @@ struct Description {
     bool has_kp = false;
     bool has_error = false;
     bool has_extrapolation = false;
-    bool is_single = false;
+    /// The significant bits that the records' fields are rounded to, or 0 for all.
+    int bits = 0;
+    /// The variables of the records that are left out.
+    std::vector<std::string> omitted;
     /// Of the nonlinear iteration.
     double tolerance = 0;
     std::vector<Extra> extras;
@@ -42,6 +46,10 @@ struct Description {
     std::map<std::string, std::vector<std::string>> dimensions;
     /// The global attributes that come from the configuration.
     std::map<std::string, std::string> attributes;
+
+    [[nodiscard]] bool omits(const std::string& variable) const {
+        return std::ranges::find(omitted, variable) != omitted.end();
+    }
 };
 
 struct Record {

@@ -18,6 +18,9 @@ Descriptor::Descriptor(const std::filesystem::path& path, int flags)
 }
 
 Descriptor Descriptor::temporary(const std::filesystem::path& path, int flags) {
+    if ((flags & O_TRUNC) != 0) {
+        unlink(path.c_str()); // A killed run may have left one that cannot be written.
+    }
     Descriptor file(path, flags);
     file.is_temporary_ = true;
     return file;
@@ -101,9 +104,30 @@ void Descriptor::start_sync() const {
 }
 
 void Descriptor::rename(const std::filesystem::path& path) {
+    sync();
     std::filesystem::rename(path_, path);
     path_ = path;
     is_temporary_ = false;
+    const std::filesystem::path folder = std::filesystem::absolute(path).parent_path();
+    if (access(folder.c_str(), R_OK) == 0) {
+        Descriptor(folder, O_RDONLY).sync();
+    }
+}
+
+void Descriptor::take_access_of(const std::filesystem::path& path) const {
+    struct stat other {};
+    if (stat(path.c_str(), &other) != 0) {
+        if (errno != ENOENT) {
+            fail("take the mode of the file that it replaces");
+        }
+        return;
+    }
+    mode_t mode = other.st_mode & 0777;
+    if (fchown(number_, other.st_uid, other.st_gid) != 0 &&
+        fchown(number_, static_cast<uid_t>(-1), other.st_gid) != 0) {
+        mode = (mode & 0707) | (mode & 07) << 3; // Another group gets what everyone had.
+    }
+    fchmod(number_, mode); // Some file systems have no modes.
 }
 
 Descriptor::Locking Descriptor::try_lock() const {

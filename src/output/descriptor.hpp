@@ -27,7 +27,10 @@ class Descriptor {
     void sync() const;
     /// Sets the disk to work on the data, so that a later sync() has less to wait for.
     void start_sync() const;
+    /// Waits until the disk has the data, and then the new name.
     void rename(const std::filesystem::path& path);
+    /// Takes the mode, group and owner of any file at `path`, as far as this user may give them.
+    void take_access_of(const std::filesystem::path& path) const;
 
     enum class Locking { taken, busy, unsupported };
     /// Takes the file's exclusive lock, which ends with the process.

@@ -1,5 +1,6 @@
 #include "output/hdf5_file.hpp"
 
+#include "io/netcdf/locking.hpp"
 #include "output/hdf5_driver.hpp"
 
 #include <algorithm>
@@ -45,15 +46,17 @@ herr_t use_small_caches(hid_t access) {
 
 template <class Status> Status Hdf5File::checked(Status status) const {
     silence_hdf5();
+    staged_.check();
     if (status < 0) {
-        staged_.check();
-        throw std::runtime_error(staged_.path().string() +
-                                 ": HDF5 cannot read or extend it. The file may be damaged.");
+        throw DamagedError(staged_.path().string() +
+                           ": HDF5 cannot read or extend it. The file may be damaged.");
     }
     return status;
 }
 
 Hdf5File::Hdf5File(StagedFile staged) : staged_(std::move(staged)) {
+    // This may be the library's first call, and it reads its setting only then.
+    const netcdf::WithoutHdf5Locks unlocked;
     silence_hdf5();
     const ScopedId access(checked(H5Pcreate(H5P_FILE_ACCESS)));
     checked(use_staged_file(access, staged_));
@@ -155,7 +158,6 @@ void Hdf5File::write_rows(const std::string& variable, std::size_t first,
         checked(H5Screate_simple(static_cast<int>(count.size()), count.data(), nullptr)));
     checked(
         H5Dwrite(dataset(variable), H5T_NATIVE_DOUBLE, memory, space, H5P_DEFAULT, values.data()));
-    staged_.check();
 }
 
 void Hdf5File::write_scalar(const std::string& variable, double value) {
@@ -168,7 +170,18 @@ void Hdf5File::write_chunk(const std::string& variable, const netcdf::Shape& sta
     const Extent offset(start.begin(), start.end());
     checked(H5Dwrite_chunk(dataset(variable), H5P_DEFAULT, 0, offset.data(), bytes.size(),
                            bytes.data()));
-    staged_.check();
+}
+
+void Hdf5File::copy_chunk(Hdf5File& from, const std::string& variable, const netcdf::Shape& start) {
+    const Extent offset(start.begin(), start.end());
+    const hid_t source = from.dataset(variable);
+    hsize_t size = 0;
+    from.checked(H5Dget_chunk_storage_size(source, offset.data(), &size));
+    std::vector<std::byte> bytes(size);
+    std::uint32_t filters = 0;
+    from.checked(H5Dread_chunk(source, H5P_DEFAULT, offset.data(), &filters, bytes.data()));
+    checked(H5Dwrite_chunk(dataset(variable), H5P_DEFAULT, filters, offset.data(), bytes.size(),
+                           bytes.data()));
 }
 
 std::optional<std::string> Hdf5File::text(const std::string& attribute) const {
@@ -206,9 +219,10 @@ void Hdf5File::set_text(const std::string& attribute, const std::string& value) 
 
 bool Hdf5File::is_worn_out() const {
     H5A_info_t newest{};
-    return H5Aget_info_by_idx(id_, ".", H5_INDEX_CRT_ORDER, H5_ITER_DEC, 0, &newest, H5P_DEFAULT) <
-               0 ||
-           newest.corder > 60'000;
+    const herr_t status =
+        H5Aget_info_by_idx(id_, ".", H5_INDEX_CRT_ORDER, H5_ITER_DEC, 0, &newest, H5P_DEFAULT);
+    staged_.check();
+    return status < 0 || newest.corder > 60'000;
 }
 
 void Hdf5File::commit(const PatchLog& log) {

@@ -4,12 +4,19 @@
 #include "output/staged_file.hpp"
 
 #include <optional>
+#include <stdexcept>
 
 namespace beltsim::output {
 
+/// The disk gave a file's bytes, and HDF5 can make nothing of them.
+class DamagedError : public std::runtime_error {
+  public:
+    using std::runtime_error::runtime_error;
+};
+
 /// A netCDF-4 file whose variables grow along their first dimension. It goes to HDF5 itself, as the
-/// netCDF library can neither shorten a variable, take a compressed chunk nor write to a
-/// StagedFile. Every failure is a std::runtime_error.
+/// netCDF library can neither take a compressed chunk nor write to a StagedFile. A failure of the
+/// disk is a std::system_error, and any other a DamagedError.
 class Hdf5File {
   public:
     explicit Hdf5File(StagedFile staged);
@@ -34,6 +41,8 @@ class Hdf5File {
     /// Writes a chunk as it is to be stored, within the variable's length.
     void write_chunk(const std::string& variable, const netcdf::Shape& start,
                      std::span<const std::byte> bytes);
+    /// Takes a chunk, as it is stored, from a file that stores the variable alike.
+    void copy_chunk(Hdf5File& from, const std::string& variable, const netcdf::Shape& start);
 
     [[nodiscard]] std::optional<std::string> text(const std::string& attribute) const;
     /// Sets a global attribute. An empty text removes it.
@@ -42,7 +51,6 @@ class Hdf5File {
     /// made.
     [[nodiscard]] bool is_worn_out() const;
 
-    [[nodiscard]] std::size_t held_bytes() const { return staged_.held_bytes(); }
     void commit(const PatchLog& log);
 
   private:

@@ -54,6 +54,7 @@ void Journal::read_first_line() {
 Journal Journal::draft(const std::filesystem::path& path, std::string_view settings) {
     Journal journal(path,
                     Descriptor::temporary(path.string() + ".part", O_RDWR | O_CREAT | O_TRUNC));
+    journal.file_.take_access_of(path);
     const std::string line = fmt::format("{}{}\n", journal_signature, checkpoint_format);
     journal.file_.write(0, std::as_bytes(std::span(line)));
     journal.end_ = line.size();

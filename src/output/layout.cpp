@@ -102,26 +102,31 @@ Variable recorded(const Description& description, const std::string& name, Dimen
     }
     others.insert(others.begin(), "time");
     Variable variable = described(name, others, long_name, units);
-    variable.deflate = description.is_single && others.size() > 2 ? 1 : 0;
+    variable.deflate = description.bits > 0 && others.size() > 2 ? 1 : 0;
     if (others.back() != "pitch_angle") {
         return variable;
     }
     return with(variable, "coordinates", description.has_shells ? "y" : "l_star y");
 }
 
-void append_values(const Values& values, bool is_single, Values& onto) {
+void append_values(const Values& values, int bits, Values& onto) {
     onto.insert(onto.end(), values.begin(), values.end());
-    if (is_single) {
-        round_to_single(std::span(onto).last(values.size()));
-    }
+    round_to_bits(std::span(onto).last(values.size()), bits);
 }
 
 void add_flux(Layout& layout, const Description& description, const Variable& variable) {
     Values factors = description.grid.energy_mev.centres;
     std::ranges::transform(factors, factors.begin(), physics::flux_per_psd);
+    if (description.omits("psd")) {
+        layout.constants.push_back(
+            {described("flux_per_psd", {"energy"}, "flux per unit of phase space density",
+                       "cm-2 s2 sr-1 MeV2"),
+             factors});
+    }
+    const int bits = bits_of(description, variable);
     const std::size_t angles = description.grid.pitch_angle_deg.centres.size();
     layout.records.push_back({variable, [=](const Record& record, Values& onto) {
-                                  append_values(record.snapshot.psd, false, onto);
+                                  append_values(record.snapshot.psd, 0, onto);
                                   const auto flux =
                                       std::span(onto).last(record.snapshot.psd.size());
                                   for (std::size_t row = 0; row < flux.size() / angles; ++row) {
@@ -130,9 +135,7 @@ void add_flux(Layout& layout, const Description& description, const Variable& va
                                           value *= factor;
                                       }
                                   }
-                                  if (variable.deflate > 0) {
-                                      round_to_single(flux);
-                                  }
+                                  round_to_bits(flux, bits);
                               }});
 }
 
@@ -143,9 +146,12 @@ void add_arrays(Layout& layout, const Description& description) {
     };
     const auto add = [&](const Variable& variable, Values Snapshot::*array) {
         // psd comes rounded, within its bounds.
-        const bool rounds = variable.deflate > 0 && array != &Snapshot::psd;
+        const int bits = array == &Snapshot::psd ? 0 : bits_of(description, variable);
+        if (description.omits(variable.name)) {
+            return;
+        }
         layout.records.push_back({variable, [=](const Record& record, Values& onto) {
-                                      append_values(record.snapshot.*array, rounds, onto);
+                                      append_values(record.snapshot.*array, bits, onto);
                                   }});
     };
     add(recorded(description, "precipitated", {"l_star", "energy"},
@@ -202,8 +208,8 @@ void add_extras(Layout& layout, const Description& description) {
             recorded(description, extra.name, extra.dimensions, extra.long_name, extra.units);
         layout.records.push_back(
             {variable,
-             [i, rounds = variable.deflate > 0](const Record& record, Values& onto) {
-                 append_values(record.extras.at(i), rounds, onto);
+             [i, bits = bits_of(description, variable)](const Record& record, Values& onto) {
+                 append_values(record.extras.at(i), bits, onto);
              },
              extra.at});
     }
@@ -310,6 +316,15 @@ void add_labels(const netcdf::File& file, const std::string& name, const Dimensi
 
 } // namespace
 
+int bits_of(const Description& description, const Variable& variable) {
+    if (variable.deflate == 0) {
+        return 0;
+    }
+    // The others may be sums since the start, whose use lies in their differences.
+    return variable.dimensions.back() == "pitch_angle" ? description.bits
+                                                       : std::max(description.bits, single_bits);
+}
+
 Layout layout_of(const Description& description) {
     Layout layout;
     add_dimensions(layout, description);
@@ -337,7 +352,8 @@ void write_empty_result(const std::filesystem::path& path, const Description& de
                   "finite volume scheme for highly anisotropic diffusion on Cartesian grids, "
                   "with application to radiation belt dynamics");
     file.set_text(netcdf::global, "beltsim_kind", "result");
-    file.set_numbers(netcdf::global, "beltsim_format", {result_format}, Type::int32);
+    const int format = description.omitted.empty() ? whole_result_format : result_format;
+    file.set_numbers(netcdf::global, "beltsim_format", {static_cast<double>(format)}, Type::int32);
     if (description.start_utc_s) {
         file.set_text(netcdf::global, "start_time", text::format_utc(*description.start_utc_s));
     }
@@ -347,9 +363,8 @@ void write_empty_result(const std::filesystem::path& path, const Description& de
     const auto define = [&](const auto& group) {
         for (const auto& each : group) {
             file.add(each.variable);
-            if (each.variable.deflate > 0) {
-                file.set_numbers(each.variable.name, "significant_bits", {single_bits},
-                                 Type::int32);
+            if (const double bits = bits_of(description, each.variable); bits > 0) {
+                file.set_numbers(each.variable.name, "significant_bits", {bits}, Type::int32);
             }
         }
     };

@@ -41,6 +41,9 @@ struct Layout {
 
 [[nodiscard]] Layout layout_of(const Description& description);
 
+/// The significant bits of a variable's values, or 0 for all.
+[[nodiscard]] int bits_of(const Description& description, const netcdf::Variable& variable);
+
 /// Writes a netCDF file that has the layout's variables, and no record or step yet.
 void write_empty_result(const std::filesystem::path& path, const Description& description,
                         const Layout& layout);

@@ -12,9 +12,10 @@
 namespace beltsim::output {
 namespace {
 
-double single_of(double value) {
-    constexpr std::uint64_t unit = std::uint64_t{1}
-                                   << (std::numeric_limits<double>::digits - single_bits);
+constexpr int all_bits = std::numeric_limits<double>::digits;
+
+double rounded_to(double value, int bits) {
+    const std::uint64_t unit = std::uint64_t{1} << (bits > 0 ? all_bits - bits : 0);
     const auto rounded =
         std::bit_cast<double>((std::bit_cast<std::uint64_t>(value) + unit / 2) & ~(unit - 1));
     // Near the ends of the range, and for NaN, the carry would change what kind of number it is.
@@ -33,18 +34,20 @@ void shuffle_bytes(const std::uint8_t* __restrict from, std::uint8_t* __restrict
 
 } // namespace
 
-void round_to_single(std::span<double> values) {
-    std::ranges::transform(values, values.begin(), single_of);
-}
-
-void round_to_single(std::span<double> values, double lower, double upper) {
+void round_to_bits(std::span<double> values, int bits) {
     for (double& value : values) {
-        value =
-            std::min(std::max(single_of(value), std::min(lower, value)), std::max(upper, value));
+        value = rounded_to(value, bits);
     }
 }
 
-std::span<const std::byte> Compressor::compress(std::span<const double> values) {
+void round_to_bits(std::span<double> values, int bits, double lower, double upper) {
+    for (double& value : values) {
+        value = std::min(std::max(rounded_to(value, bits), std::min(lower, value)),
+                         std::max(upper, value));
+    }
+}
+
+std::span<const std::byte> Compressor::compress(std::span<const double> values, int bits) {
     const std::size_t count = values.size();
     planes_.resize(values.size_bytes());
     shuffle_bytes(reinterpret_cast<const std::uint8_t*>(values.data()), planes_.data(), count);
@@ -58,6 +61,9 @@ std::span<const std::byte> Compressor::compress(std::span<const double> values) 
     stream_[size++] = 0x01;
     const auto deflater = std::make_unique_for_overwrite<isal_zstream>();
     const auto deflate = [&](std::size_t first, std::size_t end) {
+        if (first == end) {
+            return;
+        }
         const bool is_last = end == sizeof(double);
         isal_deflate_stateless_init(deflater.get());
         deflater->level = 1;
@@ -86,9 +92,11 @@ std::span<const std::byte> Compressor::compress(std::span<const double> values) 
             size += length;
         }
     };
-    deflate(0, 3); // zeros
-    deflate(3, 4); // the last three bits that are kept
-    store(4, 6);   // noise
+    const std::size_t dropped = std::min(all_bits - bits, 48);
+    const std::size_t noise = (dropped + 7) / 8;
+    deflate(0, dropped / 8);     // zeros
+    deflate(dropped / 8, noise); // the last few bits that are kept
+    store(noise, 6);
     deflate(6, 7);
     deflate(7, 8); // the sign and most of the exponent
     const std::uint32_t checksum = isal_adler32(1, planes_.data(), planes_.size());

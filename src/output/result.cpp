@@ -8,6 +8,24 @@
 #include <numeric>
 
 namespace beltsim::output {
+namespace {
+
+/// Calls visit(its first indices, its place among the rows' values, its size) for each chunk of
+/// `rows` rows from `first` on, where a chunk is a row or a part of one.
+template <class Visit>
+void for_chunks(const netcdf::Variable& variable, std::size_t width, std::size_t first,
+                std::size_t rows, const Visit& visit) {
+    const std::size_t size = std::accumulate(variable.chunks.begin(), variable.chunks.end(),
+                                             std::size_t{1}, std::multiplies());
+    netcdf::Shape start(variable.chunks.size());
+    for (std::size_t at = 0; at < rows * width; at += size) {
+        start[0] = first + at / width;
+        start[1] = at % width / size * variable.chunks[1];
+        visit(start, at, size);
+    }
+}
+
+} // namespace
 
 std::string name_of(Status status) {
     constexpr std::array names{"complete", "running", "interrupted", "failed"};
@@ -29,29 +47,25 @@ Result::Result(Description description, const Tally& tally)
     : description_(std::move(description)), layout_(layout_of(description_)), tally_(tally),
       records_(layout_.records.size()), steps_(layout_.steps.size()) {
     if (tally.records == 0) {
-        create();
+        create(true);
         return;
     }
     file_ = std::make_unique<Hdf5File>(StagedFile::open(description_.path));
     if (!can_extend()) {
-        create();
-        copy_earlier();
+        const std::unique_ptr<Hdf5File> earlier = std::move(file_);
+        create(false);
+        copy_from(*earlier);
         return;
     }
     is_up_to_date_ = std::ranges::all_of(attributes(Status::complete, ""), [&](const auto& each) {
         return file_->text(each.first).value_or("") == each.second;
     });
-    for_growing([&](const auto& growing, Progress& progress, std::size_t rows) {
-        is_up_to_date_ = is_up_to_date_ && file_->shape(growing.variable.name).front() == rows;
-        file_->set_rows(growing.variable.name, rows);
-        progress.rows = rows;
-    });
+    for_growing([](const auto&, Progress& progress, std::size_t rows) { progress.rows = rows; });
 }
 
-void Result::create() {
-    file_.reset();
+void Result::create(bool may_be_patched) {
     write_empty_result(StagedFile::draft_path(description_.path), description_, layout_);
-    file_ = std::make_unique<Hdf5File>(StagedFile::from_draft(description_.path));
+    file_ = std::make_unique<Hdf5File>(StagedFile::from_draft(description_.path, may_be_patched));
 }
 
 bool Result::can_extend() const {
@@ -61,7 +75,7 @@ bool Result::can_extend() const {
                 return false;
             }
             const netcdf::Shape shape = file_->shape(growing.variable.name);
-            return shape.front() >= rows &&
+            return shape.front() == rows &&
                    std::accumulate(shape.begin() + 1, shape.end(), std::size_t{1},
                                    std::multiplies()) == growing.width;
         });
@@ -74,7 +88,7 @@ bool Result::can_extend() const {
            all_stored(layout_.records, tally_.records) && all_stored(layout_.steps, tally_.steps);
 }
 
-void Result::copy_earlier() {
+void Result::copy_from(Hdf5File& stored) {
     constexpr std::size_t batch_values = 1 << 18;
     const netcdf::File earlier = netcdf::File::open(description_.path);
     for_growing([&](const auto& growing, Progress& progress, std::size_t rows) {
@@ -84,6 +98,13 @@ void Result::copy_earlier() {
             earlier.has(variable.name) &&
             earlier.dimensions(variable.name) == variable.dimensions &&
             std::equal(count.begin() + 1, count.end(), earlier.shape(variable.name).begin() + 1);
+        if (is_there && variable.chunks.front() == 1 && stored.stores(variable)) {
+            file_->set_rows(variable.name, rows);
+            for_chunks(variable, growing.width, 0, rows, [&](const netcdf::Shape& start, auto...) {
+                file_->copy_chunk(stored, variable.name, start);
+            });
+            progress.rows = rows;
+        }
         const std::string clock = variable.dimensions.front() == "time" ? "time" : "step_time";
         while (progress.rows < rows) {
             netcdf::Shape start(count.size());
@@ -105,8 +126,8 @@ void Result::copy_earlier() {
 void Result::add(Record record) {
     is_up_to_date_ = false;
     engine::Snapshot& snapshot = record.snapshot;
-    if (description_.is_single) {
-        round_to_single(snapshot.psd, snapshot.lower_bound, snapshot.upper_bound);
+    if (!description_.omits("psd")) {
+        round_to_bits(snapshot.psd, description_.bits, snapshot.lower_bound, snapshot.upper_bound);
     }
     const auto [least, most] = std::ranges::minmax(snapshot.psd);
     record.psd_min = least;
@@ -154,17 +175,14 @@ void Result::write(const netcdf::Variable& variable, std::size_t width, Progress
         file_->write_rows(variable.name, progress.rows, values);
     } else {
         file_->set_rows(variable.name, progress.rows + rows);
-        const std::size_t size = std::accumulate(variable.chunks.begin(), variable.chunks.end(),
-                                                 std::size_t{1}, std::multiplies());
-        netcdf::Shape start(variable.chunks.size());
-        for (std::size_t at = 0; at < values.size(); at += size) {
-            start[0] = progress.rows + at / width;
-            start[1] = at % width / size * variable.chunks[1];
-            const std::span<const double> chunk = values.subspan(at, size);
-            file_->write_chunk(variable.name, start,
-                               variable.deflate > 0 ? compressor_.compress(chunk)
-                                                    : std::as_bytes(chunk));
-        }
+        const int bits = bits_of(description_, variable);
+        for_chunks(variable, width, progress.rows, rows,
+                   [&](const netcdf::Shape& start, std::size_t at, std::size_t size) {
+                       const std::span<const double> chunk = values.subspan(at, size);
+                       file_->write_chunk(variable.name, start,
+                                          bits > 0 ? compressor_.compress(chunk, bits)
+                                                   : std::as_bytes(chunk));
+                   });
     }
     progress.rows += rows;
     progress.waiting.clear();
@@ -195,7 +213,10 @@ void Result::commit(Status status, const std::string& message, const PatchLog& l
     file_->commit(log);
 }
 
-std::vector<bool> holds(const std::filesystem::path& path, const std::vector<Tally>& tallies) {
+Holdings holdings_of(const std::filesystem::path& path, const std::vector<Tally>& tallies) {
+    if (!std::filesystem::exists(path)) {
+        return {.fault = "is missing"};
+    }
     try {
         Hdf5File file(StagedFile::open(path));
         const auto ends_in = [&](const char* variable, std::size_t rows, double value) {
@@ -203,16 +224,21 @@ std::vector<bool> holds(const std::filesystem::path& path, const std::vector<Tal
                    std::bit_cast<std::uint64_t>(file.read(variable, rows - 1)) ==
                        std::bit_cast<std::uint64_t>(value);
         };
-        std::vector<bool> held(tallies.size());
-        std::transform(tallies.begin(), tallies.end(), held.begin(), [&](const Tally& tally) {
-            return file.has("psd") && ends_in("time", tally.records, tally.last_record_s) &&
+        const auto is_held = [&](const Tally& tally) {
+            return ends_in("time", tally.records, tally.last_record_s) &&
                    ends_in("budget_content", tally.records, tally.last_content) &&
                    ends_in("budget_imbalance", tally.records, tally.last_imbalance) &&
                    ends_in("step_time", tally.steps, tally.reached_s);
-        });
-        return held;
-    } catch (const std::exception&) {
-        return std::vector<bool>(tallies.size());
+        };
+        if (!file.has("flux") && !file.has("psd")) {
+            return {};
+        }
+        const auto held = std::ranges::find_if_not(tallies, is_held) - tallies.begin();
+        return {static_cast<std::size_t>(held), file.shape("time").at(0)};
+    } catch (const DamagedError&) {
+        return {.fault = "is damaged, or is no result"};
+    } catch (const std::out_of_range&) {
+        return {};
     }
 }
 

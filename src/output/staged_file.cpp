@@ -18,13 +18,6 @@ constexpr std::uint64_t most_unsynced_bytes = 4 << 20;
 /// A disk's own cache can hold far more, and the last commit would have to wait for all of it.
 constexpr std::uint64_t batches_to_a_flush = 4;
 
-void sync_folder_of(const std::filesystem::path& path) {
-    const std::filesystem::path folder = std::filesystem::absolute(path).parent_path();
-    if (access(folder.c_str(), R_OK) == 0) {
-        Descriptor(folder, O_RDONLY).sync();
-    }
-}
-
 } // namespace
 
 struct StagedFile::Patch {
@@ -96,8 +89,11 @@ std::filesystem::path StagedFile::draft_path(const std::filesystem::path& path) 
     return path.parent_path() / ("." + path.filename().string() + ".part");
 }
 
-StagedFile StagedFile::from_draft(const std::filesystem::path& path) {
-    return {path, Descriptor::temporary(draft_path(path), O_RDWR)};
+StagedFile StagedFile::from_draft(const std::filesystem::path& path, bool may_be_patched) {
+    StagedFile staged(path, Descriptor::temporary(draft_path(path), O_RDWR));
+    staged.file_.take_access_of(path);
+    staged.may_be_patched_ = may_be_patched;
+    return staged;
 }
 
 StagedFile StagedFile::open(const std::filesystem::path& path) {
@@ -127,14 +123,22 @@ void StagedFile::start_afresh() {
 }
 
 void StagedFile::read_disk(std::uint64_t offset, std::span<std::byte> bytes) const {
-    const std::uint64_t end = file_.size();
-    const std::size_t stored = std::min<std::uint64_t>(bytes.size(), end - std::min(end, offset));
-    file_.read(offset, bytes.first(stored));
-    std::ranges::fill(bytes.subspan(stored), std::byte{});
+    try {
+        const std::uint64_t end = file_.size();
+        const std::size_t stored =
+            std::min<std::uint64_t>(bytes.size(), end - std::min(end, offset));
+        file_.read(offset, bytes.first(stored));
+        std::ranges::fill(bytes.subspan(stored), std::byte{});
+    } catch (const std::system_error&) {
+        read_failure_ = std::current_exception();
+    }
 }
 
 void StagedFile::read(std::uint64_t offset, std::span<std::byte> bytes) const {
     read_disk(offset, bytes);
+    if (read_failure_) {
+        std::rethrow_exception(read_failure_);
+    }
     const std::uint64_t end = offset + bytes.size();
     for (auto page = held_.lower_bound(offset - offset % page_bytes);
          page != held_.end() && page->first < end; ++page) {
@@ -181,21 +185,21 @@ void StagedFile::write(std::uint64_t offset, std::span<const std::byte> bytes) {
             unsynced_bytes_ = 0;
         }
     } catch (const std::system_error&) {
-        failure_ = std::current_exception();
+        write_failure_ = std::current_exception();
         guarded_ = std::numeric_limits<std::uint64_t>::max();
         hold(offset, bytes);
     }
 }
 
 void StagedFile::check() const {
-    if (failure_) {
-        std::rethrow_exception(failure_);
+    if (write_failure_ || read_failure_) {
+        std::rethrow_exception(write_failure_ ? write_failure_ : read_failure_);
     }
 }
 
 StagedFile::Patch StagedFile::patch() const {
     Patch patch{size_};
-    Page before;
+    Page before{};
     for (const auto& [offset, after] : held_) {
         read_disk(offset, before);
         std::size_t first = 0;
@@ -228,6 +232,7 @@ bool StagedFile::try_in_place(const Patch& patch) const {
 
 void StagedFile::become_copy() {
     Descriptor copy = Descriptor::temporary(draft_path(path_), O_RDWR | O_CREAT | O_TRUNC);
+    copy.take_access_of(path_);
     std::vector<std::byte> block(1 << 18);
     const std::uint64_t end = file_.size();
     for (std::uint64_t offset = 0; offset < end; offset += block.size()) {
@@ -244,15 +249,13 @@ void StagedFile::replace(const Patch& patch) {
         become_copy();
     }
     patch.apply(file_);
-    file_.sync();
     file_.rename(path_);
-    sync_folder_of(path_);
 }
 
 void StagedFile::commit(const PatchLog& log) {
-    check();
     const Patch changes = patch();
-    if (file_.is_temporary() || !is_own_ || size_ <= largest_copied_bytes) {
+    check();
+    if (file_.is_temporary() || !is_own_ || !may_be_patched_ || size_ <= largest_copied_bytes) {
         replace(changes);
     } else {
         needed_ = std::max(size_, file_.size());
@@ -269,7 +272,7 @@ void StagedFile::commit(const PatchLog& log) {
 
 void StagedFile::abandon() noexcept {
     guarded_ = std::numeric_limits<std::uint64_t>::max();
-    if (std::error_code ignored; failure_ && is_own_ && file_.is_linked()) {
+    if (std::error_code ignored; write_failure_ && is_own_ && file_.is_linked()) {
         std::filesystem::resize_file(file_.path(), needed_, ignored);
     }
 }

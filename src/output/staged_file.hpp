@@ -22,17 +22,18 @@ class StagedFile {
   public:
     /// The temporary name beside `path`.
     [[nodiscard]] static std::filesystem::path draft_path(const std::filesystem::path& path);
-    /// Takes the file at draft_path(), which the first commit moves to `path`.
-    [[nodiscard]] static StagedFile from_draft(const std::filesystem::path& path);
+    /// Takes the file at draft_path(), which the first commit moves to `path`. Unless it
+    /// `may_be_patched`, every later commit replaces it whole too.
+    [[nodiscard]] static StagedFile from_draft(const std::filesystem::path& path,
+                                               bool may_be_patched);
     [[nodiscard]] static StagedFile open(const std::filesystem::path& path);
     /// Ends a commit that was cut off. It leaves alone a file that the patch was not made for.
     static void mend(const std::filesystem::path& path, const std::string& patch);
 
     [[nodiscard]] const std::filesystem::path& path() const { return path_; }
     [[nodiscard]] std::uint64_t size() const { return size_; }
-    [[nodiscard]] std::size_t held_bytes() const { return held_.size() * page_bytes; }
 
-    /// Gives zeros beyond the end.
+    /// Gives zeros beyond the end. HDF5 hides why a read failed, so check() throws that again.
     void read(std::uint64_t offset, std::span<std::byte> bytes) const;
     /// HDF5 does not survive a failed write, so this holds what the disk refuses, and leaves the
     /// error to check() and commit().
@@ -51,6 +52,7 @@ class StagedFile {
     struct Patch;
 
     StagedFile(std::filesystem::path path, Descriptor file);
+    /// Leaves its error to check().
     void read_disk(std::uint64_t offset, std::span<std::byte> bytes) const;
     void hold(std::uint64_t offset, std::span<const std::byte> bytes);
     [[nodiscard]] Patch patch() const;
@@ -63,6 +65,7 @@ class StagedFile {
     Descriptor file_;
     /// Whether the file may be written, or must be copied first.
     bool is_own_ = true;
+    bool may_be_patched_ = true;
     std::uint64_t size_ = 0;
     /// What the file must keep: the committed bytes, and those that a logged patch builds on.
     std::uint64_t needed_ = 0;
@@ -72,7 +75,8 @@ class StagedFile {
     std::uint64_t batches_ = 0;
     /// By their offsets.
     std::map<std::uint64_t, Page> held_;
-    std::exception_ptr failure_;
+    std::exception_ptr write_failure_;
+    mutable std::exception_ptr read_failure_;
 };
 
 } // namespace beltsim::output

@@ -27,10 +27,10 @@ std::vector<Past> first_format_past(const Json& all) {
     std::vector<Past> pasts;
     for (const Json& item : all) {
         config::History& history = pasts.emplace_back().recent;
-        history.name = item.at("name");
-        history.scale = scale_of(item.at("logarithmic"));
+        history.name = item.at("name").get<std::string>();
+        history.scale = scale_of(item.at("logarithmic").get<bool>());
         for (const Json& knot : item.at("knots")) {
-            history.knots.push_back({knot.at(0), knot.at(1)});
+            history.knots.push_back({knot.at(0).get<double>(), knot.at(1).get<double>()});
         }
     }
     return pasts;
@@ -80,7 +80,8 @@ config::Settings decode_settings(const std::string& text) {
     return from_json(text, [](const Json& all) {
         config::Settings settings;
         for (const auto& item : all.items()) {
-            settings[item.key()] = {item.value().at(0), item.value().at(1)};
+            settings[item.key()] = {item.value().at(0).get<std::string>(),
+                                    item.value().at(1).get<std::string>()};
         }
         return settings;
     });
@@ -123,7 +124,8 @@ output::Description describe(const config::RunConfig& config, const engine::Outp
             .has_kp = static_cast<bool>(config.model.drivers.kp),
             .has_error = config.model.estimate_error,
             .has_extrapolation = config.model.extrapolate,
-            .is_single = config.output.single_precision,
+            .bits = config.output.bits,
+            .omitted = config.output.omitted,
             .tolerance = fv::tolerance_of(config.model.solver),
             .extras = extras_of(config),
             .dimensions = config.output.dimensions,

@@ -23,8 +23,6 @@ using output::Status;
 constexpr double first_commit_s = 1;
 constexpr double commit_spacing_s = 2;
 constexpr double commit_share = 0.02;
-/// A long rewind writes over much of the old file, and all that waits in memory for a commit.
-constexpr std::size_t most_held_bytes = 8 << 20;
 
 } // namespace
 
@@ -42,7 +40,7 @@ Recorder::Recorder(const config::RunConfig& config, const Evolution& simulation,
     checkpoint_ = Checkpoint::draft(output::checkpoint_path(config.output.file),
                                     encode(config.identity.settings));
     if (!resumption_) {
-        // The earlier result goes, so that it cannot be taken for this run's.
+        // Any earlier result has been given up. It goes, so that it is not taken for this run's.
         checkpoint_->publish();
         // A large file is slow to free, which happens when the worker closes it.
         auto earlier = std::make_shared<std::ifstream>();
@@ -70,8 +68,11 @@ void Recorder::plan_states() {
     }
     std::ranges::copy_if(config_.output.times_s, std::back_inserter(times_s),
                          [&](double time_s) { return time_s > from_s; });
-    kept_s_ = kept_times(times_s, config_.output.rewind_window_s,
-                         simulation_.save().size() * sizeof(double));
+    // Whoever asks for a small result does not want a large checkpoint beside it.
+    const bool is_small = description_.bits > 0 && description_.bits < output::single_bits;
+    kept_s_ =
+        kept_times(times_s, config_.output.rewind_window_s,
+                   simulation_.save().size() * sizeof(double), is_small ? 4'000'000 : 16'000'000);
 }
 
 void Recorder::begin() {
@@ -146,9 +147,6 @@ void Recorder::hand_over(std::size_t bytes, std::function<void(Result&)> task) {
             result.add(step);
         }
         task(result);
-        if (result.held_bytes() > most_held_bytes && std::isfinite(commit_due_s_)) {
-            commit_due_s_ = 0;
-        }
     });
 }
 
@@ -234,7 +232,7 @@ void Recorder::end(Status status, const std::string& message) {
             worker_.wait();
         }
     } else if (tally_.records > 0 && !checkpoint_.value().patch() &&
-               output::holds(description_.path, {tally_}).front()) {
+               output::holdings_of(description_.path, {tally_}).tallies > 0) {
         Result committed(description_, tally_);
         write_commit(committed, status, message);
     }

@@ -34,25 +34,49 @@ void require_same_settings(const Checkpoint& checkpoint, const config::RunConfig
     throw InputError(message + "\n       Undo that, or name another output with -o.");
 }
 
-/// The states whose records and steps are at hand: in the result, or in a checkpoint of format 1.
-std::vector<SavedState> recorded_states(const Checkpoint& checkpoint,
-                                        const config::RunConfig& config) {
+/// Gives a result and its checkpoint another name, under which they can be opened and resumed. It
+/// copies them where the run goes on from them.
+void put_aside(const std::filesystem::path& result, bool copies) {
+    namespace fs = std::filesystem;
+    fs::path aside;
+    int number = 0;
+    do {
+        aside = result.parent_path() / fmt::format("{}.kept-{}{}", result.stem().string(), ++number,
+                                                   result.extension().string());
+    } while (fs::exists(aside) || fs::exists(output::checkpoint_path(aside)));
+    for (const auto& [from, to] :
+         {std::pair{result, aside},
+          std::pair{output::checkpoint_path(result), output::checkpoint_path(aside)}}) {
+        if (!fs::exists(from)) {
+            continue;
+        }
+        if (copies) {
+            fs::copy_file(from, to);
+        } else {
+            fs::rename(from, to);
+        }
+        log::warn(fmt::format("{} is kept as {}", from.string(), to.string()));
+    }
+}
+
+std::nullopt_t start_afresh(const std::filesystem::path& result, const std::string& reason,
+                            const Options& options) {
+    log::warn(reason + "; rerunning from the start");
+    if (!options.overwrite) {
+        put_aside(result, false);
+    }
+    return std::nullopt;
+}
+
+/// A checkpoint of format 1 has all the records and steps itself.
+output::Holdings holdings_for(const Checkpoint& checkpoint, const std::filesystem::path& result) {
     const std::vector<SavedState>& states = checkpoint.states();
-    if (checkpoint.journal().format() == 1 || states.empty()) {
-        return states;
+    if (checkpoint.journal().format() == 1) {
+        return {.tallies = states.size()};
     }
     std::vector<output::Tally> tallies(states.size());
     std::ranges::transform(states, tallies.begin(), &SavedState::tally);
-    const std::vector<bool> held = output::holds(config.output.file, tallies);
-    std::vector<SavedState> recorded;
-    for (std::size_t i = 0; i < states.size() && held[i]; ++i) {
-        recorded.push_back(states[i]);
-    }
-    if (recorded.empty()) {
-        log::warn(config.output.file.string() + " is missing, damaged or not this run's; rerunning "
-                                                "from the start");
-    }
-    return recorded;
+    return output::holdings_of(result, tallies);
 }
 
 /// Drops the states that today's drivers would not have led to.
@@ -88,34 +112,56 @@ void require_end_after(double reached_s, const config::RunConfig& config) {
 }
 
 std::optional<Resumption> resume_from(const std::filesystem::path& path,
-                                      const config::RunConfig& config, bool rewind) {
+                                      const config::RunConfig& config, const Options& options) {
+    const std::filesystem::path& result = config.output.file;
+    const auto without_state = [&](bool is_damaged) {
+        // A run that is killed before its first commit leaves a bare checkpoint, and no result.
+        return is_damaged || std::filesystem::exists(result)
+                   ? start_afresh(result, path.string() + " holds no state", options)
+                   : std::nullopt;
+    };
+    if (std::filesystem::is_empty(path)) {
+        return without_state(false);
+    }
     Checkpoint checkpoint = Checkpoint::open(path);
     if (const auto patch = checkpoint.patch()) {
-        output::StagedFile::mend(config.output.file, *patch);
-        checkpoint.log_patch("");
+        output::StagedFile::mend(result, *patch);
     }
     require_same_settings(checkpoint, config);
-    if (checkpoint.journal().is_damaged()) {
-        const auto& states = checkpoint.states();
+    std::vector<SavedState> states = checkpoint.states();
+    const bool is_damaged = checkpoint.journal().is_damaged();
+    if (is_damaged) {
         log::warn(fmt::format("{} is damaged after {}; what followed is computed again",
                               path.string(),
                               config.window.describe(states.empty() ? 0 : states.back().time_s())));
     }
-    std::vector<SavedState> states = recorded_states(checkpoint, config);
     if (states.empty()) {
-        return std::nullopt;
+        return without_state(is_damaged);
     }
+    const output::Holdings holdings = holdings_for(checkpoint, result);
+    if (holdings.tallies == 0) {
+        return start_afresh(result, result.string() + " " + holdings.fault, options);
+    }
+    states.resize(holdings.tallies);
+    // A rewind that was cut off leaves the result ahead too, with records that were given up.
+    const bool loses_records =
+        holdings.records > states.back().tally.records && (is_damaged || !options.rewind);
     const double reached_s = states.back().time_s();
     require_end_after(reached_s, config);
     std::vector<Past> past = decode_past(checkpoint.histories(), checkpoint.journal().format());
     const auto revision =
         first_revision(past, config.identity.histories, checkpoint.states().back().time_s());
     if (revision && revision->time_s < reached_s) {
-        rewind_states(states, *revision, config, rewind);
+        rewind_states(states, *revision, config, options.rewind);
+    }
+    if (loses_records && !options.overwrite) {
+        log::warn(result.string() + " has records that its checkpoint does not vouch for");
+        put_aside(result, true);
     }
     if (states.empty()) {
         return std::nullopt;
     }
+    checkpoint.log_patch("");
     return Resumption{std::move(checkpoint), states.back(), std::move(past)};
 }
 
@@ -126,7 +172,11 @@ std::optional<Resumption> find_resumption(const config::RunConfig& config, const
     const std::filesystem::path checkpoint = output::checkpoint_path(result);
     if (options.resume && std::filesystem::exists(checkpoint)) {
         try {
-            return resume_from(checkpoint, config, options.rewind);
+            return resume_from(checkpoint, config, options);
+        } catch (const std::system_error& failure) {
+            throw std::runtime_error(
+                std::string(failure.what()) +
+                "\n       Nothing was removed. Resume again when that is mended.");
         } catch (const InputError& refusal) {
             const std::string reason = refusal.what();
             if (!options.overwrite) {

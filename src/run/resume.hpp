@@ -26,7 +26,8 @@ struct Resumption {
 };
 
 /// Where the run goes on from, or nothing for a fresh start. It throws an InputError where either
-/// would lose or falsify earlier work, and changes no file but to end a commit that was cut off.
+/// would lose or falsify earlier work, and any other error where the disk fails. Files that are of
+/// no use to this run are put aside, unless they may be overwritten.
 [[nodiscard]] std::optional<Resumption> find_resumption(const config::RunConfig& config,
                                                         const Options& options);
 

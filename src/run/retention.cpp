@@ -6,8 +6,7 @@
 namespace beltsim::run {
 
 std::vector<double> kept_times(const std::vector<double>& times_s, double window_s,
-                               std::size_t state_bytes) {
-    constexpr std::size_t most_bytes = 16'000'000;
+                               std::size_t state_bytes, std::size_t most_bytes) {
     constexpr std::size_t least_marks = 7;
     if (times_s.empty()) {
         return {};

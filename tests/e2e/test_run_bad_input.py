@@ -133,7 +133,7 @@ def test_a_bad_earlier_result(cli, refused, tmp_path):
     assert "covers L*" in refused("--set", "l_star=5")
     assert "one of the run's inputs" in refused("-o", "first.nc")
     with netCDF4.Dataset(first, "a") as data:
-        data.beltsim_format = 3
+        data.beltsim_format = 4
     assert "newer" in refused()
     first.write_bytes(first.read_bytes()[:-5000])
     assert "cut off" in refused()

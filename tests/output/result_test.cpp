@@ -25,7 +25,7 @@ Description description_at(const std::filesystem::path& path) {
     return {.path = path,
             .grid = {axis_of(6), axis_of(70), axis_of(80)},
             .has_shells = true,
-            .is_single = true};
+            .bits = single_bits};
 }
 
 Record random_record(double time_s) {
@@ -70,7 +70,7 @@ TEST_CASE("a result gains the variables that a later run declares") {
     CHECK(Result(description, tally).is_up_to_date());
 
     const netcdf::File file = netcdf::File::open(folder / "a.nc");
-    round_to_single(expected);
+    round_to_bits(expected, single_bits);
     CHECK((file.read("psd", {0, 0, 0, 0}, {1, 6, 70, 80}) == expected));
     CHECK((file.read("spread", {2, 0, 0, 0}, {1, 6, 70, 80}) == expected));
     CHECK(file.read("dst") == Values{-10, -20, -30});

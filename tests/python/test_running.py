@@ -90,8 +90,8 @@ def test_a_later_format_is_refused(runs, root, source, attribute):
     shutil.copy(runs / "shell.nc" if source == "result" else root / "data/chorus.nc", "later.nc")
     with netCDF4.Dataset("later.nc", "a") as file:
         assert file.getncattr(attribute) == (2 if source == "result" else 1)
-        file.setncattr(attribute, 3)
-    with pytest.raises(beltsim.InputError, match=r"later\.nc: its format is version 3"):
+        file.setncattr(attribute, 4)
+    with pytest.raises(beltsim.InputError, match=r"later\.nc: its format is version 4"):
         beltsim.open("later.nc")
 
 

@@ -1,5 +1,6 @@
 """Sweep files, and sweeps run on Snakemake's local executor."""
 
+import errno
 import json
 import os
 import re
@@ -104,6 +105,14 @@ def test_a_signal_stops_the_members_at_a_checkpoint(write, root, tmp_path, capsy
     (summary,) = tmp_path.glob("sweep.members/*/summary.json")
     assert json.loads(summary.read_text())["status"] == "interrupted"
     assert summary.with_name("result.nc.checkpoint").exists()
+
+
+def test_a_sweep_needs_no_locks(write, cli, faults):
+    write({"vary": {"l_star": [4]}})
+    for number in (errno.ENOSYS, 524):
+        done = cli("sweep", "sweep.json", "--cores=1", env=faults(FLOCK_ERRNO=number))
+        assert "1 of 1 members complete" in done.stdout
+        assert beltsim.open("sweep.nc").flux.notnull().all()
 
 
 def test_another_file_is_not_overwritten(write, runs, capsys):

@@ -94,8 +94,8 @@ TEST_CASE("a run that grows by the day keeps few states, and those of an unbroke
             all.push_back(day * day_s + hour * hour_s);
             kept.push_back(all.back());
         }
-        kept = kept_times(kept, week_s, ensemble_bytes);
-        REQUIRE(kept == kept_times(all, week_s, ensemble_bytes));
+        kept = kept_times(kept, week_s, ensemble_bytes, 16'000'000);
+        REQUIRE(kept == kept_times(all, week_s, ensemble_bytes, 16'000'000));
         REQUIRE(kept.size() <= 16);
     }
     for (int back = 0; back <= 7; ++back) {

@@ -135,6 +135,10 @@ def precipitation(source: Source) -> xr.Dataset:
     """
     data = as_dataset(source)
     require_kind(data, "precipitation", "result")
+    if "precipitated" not in data:
+        raise NotApplicableError(
+            f"{name_of(data)}: it leaves out precipitated.\nRun it with --set output.omit=null."
+        )
     rate = _per_second(data, data["precipitated"])
     shell = data["l_star"]
     area = 2 * np.pi * dipole.EARTH_RADIUS_CM**2 / (shell**2 * (1 - 1 / shell) ** 0.5)

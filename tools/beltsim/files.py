@@ -14,6 +14,7 @@ from typing import Any, Literal
 import netCDF4
 import numpy as np
 import xarray as xr
+from xarray.core import indexing
 
 from beltsim.errors import InputError, NotApplicableError
 from beltsim.program import error_text, find_shipped, program_path
@@ -24,7 +25,7 @@ Kind = Literal["result", "table", "ensemble"]
 
 # The latest version of each layout that this release reads, and the attribute that holds it.
 FORMATS: dict[Kind, tuple[str, int]] = {
-    "result": ("beltsim_format", 2),
+    "result": ("beltsim_format", 3),
     "table": ("format_version", 1),
     "ensemble": ("beltsim_format", 1),
 }
@@ -35,6 +36,7 @@ _ARTICLES: dict[Kind, str] = {
     "ensemble": "an ensemble",
 }
 _NETCDF_SIGNATURES = (b"CDF", b"\x89HDF")
+_PSD_PARTS = ("flux", "flux_per_psd", "psd_min", "psd_max")
 
 
 def open_dataset(file: PathLike) -> xr.Dataset:
@@ -63,6 +65,32 @@ def open_dataset(file: PathLike) -> xr.Dataset:
             f"{path}: its format is version {found}, and this release reads up to {latest}.\n"
             "Open it with a later release of beltsim."
         )
+    return _with_psd(data)
+
+
+class _PsdOfFlux(xr.backends.BackendArray):
+    """The psd that a result has left out, computed from the part of its flux that is asked for."""
+
+    def __init__(self, data: xr.Dataset) -> None:
+        self.parts = [data[name].variable for name in _PSD_PARTS]
+        self.shape, self.dtype = data["flux"].shape, data["flux"].dtype
+
+    def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
+        support = indexing.IndexingSupport.OUTER
+        return indexing.explicit_indexing_adapter(key, self.shape, support, self._read)
+
+    def _read(self, key: tuple[Any, ...]) -> Any:
+        places = dict(zip(self.parts[0].dims, key, strict=True))
+        flux, factor, low, high = (each.isel(places, missing_dims="ignore") for each in self.parts)
+        # Rounding may have carried the flux past the range that psd had.
+        return (flux / factor).clip(low, high).transpose(*flux.dims).to_numpy()
+
+
+def _with_psd(data: xr.Dataset) -> xr.Dataset:
+    if "psd" not in data and all(name in data for name in _PSD_PARTS):
+        attributes = data["flux"].attrs | {"long_name": "phase space density", "units": "MeV-3 s-3"}
+        values = indexing.LazilyIndexedArray(_PsdOfFlux(data))
+        data["psd"] = xr.Variable(data["flux"].dims, values, attributes)
     return data
 
 
@@ -139,7 +167,9 @@ def as_dataset(source: Source) -> xr.Dataset:
     if not isinstance(source, xr.Dataset):
         return open_dataset(source)
     undated = "beltsim_kind" in source.attrs and "start_time" not in source.attrs
-    return _without_dates(source.copy()) if undated else source
+    if undated:
+        source = _without_dates(source.copy())
+    return source if "psd" in source or "flux_per_psd" not in source else _with_psd(source.copy())
 
 
 def name_of(data: xr.Dataset) -> str:

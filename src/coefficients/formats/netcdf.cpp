@@ -131,7 +131,7 @@ std::vector<Piece> read_netcdf(const netcdf::File& file, const ReadOptions& opti
             variables.push_back(variable);
         }
     }
-    if (variables.empty() && file.has("psd")) {
+    if (variables.empty() && (file.has("psd") || file.has("flux_per_psd"))) {
         throw InputError(file.name() + ": is the result of a run, and not a coefficient table.");
     }
     require_known_version(version, file.name());

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import os
 import sys
 import textwrap
 from collections.abc import Sequence
@@ -10,6 +11,7 @@ from pathlib import Path
 from beltsim.cli.common import exit_status, new_parser
 from beltsim.errors import InputError
 from beltsim.files import open_dataset, require_writable
+from beltsim.program import call_interruptibly
 from beltsim.sweep import workflow
 from beltsim.sweep.gather import Outcome, gather, read_outcome
 from beltsim.sweep.spec import Sweep, list_members, read_sweep
@@ -67,7 +69,7 @@ def _print_outcomes(outcomes: list[Outcome], reused: int, output: Path) -> None:
     print(f"{complete} of {len(outcomes)} members complete, {reused} of them from before: {output}")
 
 
-def _sweep(arguments: argparse.Namespace, for_snakemake: list[str]) -> int:
+def _sweep(arguments: argparse.Namespace, words: list[str], for_snakemake: list[str]) -> int:
     sweep = read_sweep(arguments.file)
     members = list_members(sweep, arguments.file)
     output = arguments.output or Path(sweep.output or arguments.file.stem + ".nc")
@@ -79,6 +81,13 @@ def _sweep(arguments: argparse.Namespace, for_snakemake: list[str]) -> int:
         return 0
 
     require_writable(output)
+    if "HDF5_USE_FILE_LOCKING" not in os.environ and not workflow.has_flock(output.parent):
+        # HDF5 has read its setting already, and does so only once in a process.
+        unlocked = os.environ | {"HDF5_USE_FILE_LOCKING": "FALSE"}
+        status = call_interruptibly(
+            [sys.executable, "-m", "beltsim.cli.sweep", *words], env=unlocked
+        )
+        return status if status >= 0 else 1
     if output.exists() and not arguments.overwrite:
         _refuse_foreign(output, arguments.file)
     if arguments.executor == "local":
@@ -116,7 +125,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 0
     if arguments.file is None:
         parser.error("name a sweep file")
-    return exit_status(lambda: _sweep(arguments, words[split + 1 :]))
+    return exit_status(lambda: _sweep(arguments, words, words[split + 1 :]))
 
 
 if __name__ == "__main__":

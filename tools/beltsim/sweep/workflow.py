@@ -9,6 +9,7 @@ import re
 import shutil
 import subprocess
 import sys
+import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -49,6 +50,16 @@ def finished(folders: Sequence[Path]) -> list[bool]:
     return [is_finished(folder) for folder in folders]
 
 
+def has_flock(folder: Path) -> bool:
+    """Whether the folder's file system has the locks that HDF5 asks for."""
+    with tempfile.TemporaryFile(dir=folder) as file:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError:
+            return False
+    return True
+
+
 @contextmanager
 def locked(workspace: Path) -> Iterator[None]:
     """Makes the folder, and keeps other sweeps out. The lock ends with the process."""
@@ -58,6 +69,9 @@ def locked(workspace: Path) -> Iterator[None]:
             fcntl.lockf(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except (BlockingIOError, PermissionError) as error:
             raise InputError(f"{workspace}: another beltsim-sweep is using it.") from error
+        except OSError:
+            # The file system has no locks. Each member's run still keeps out a second one.
+            pass
         yield
 
 
