@@ -1,10 +1,18 @@
-find_package(Catch2 2.13 REQUIRED)
+find_package(Catch2 REQUIRED)
 
-add_library(test_support STATIC support/main.cpp)
-target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(test_support PUBLIC Catch2::Catch2)
-target_compile_definitions(test_support PUBLIC CATCH_CONFIG_FAST_COMPILE)
-target_compile_options(test_support PUBLIC -O0 -Wall -Wextra -Wno-missing-field-initializers)
+if(Catch2_VERSION VERSION_LESS 3)
+  add_library(test_support STATIC support/main.cpp)
+  target_link_libraries(test_support PUBLIC Catch2::Catch2)
+  target_compile_definitions(test_support PUBLIC CATCH_CONFIG_FAST_COMPILE)
+  set(scope PUBLIC)
+else()
+  add_library(test_support INTERFACE)
+  target_link_libraries(test_support INTERFACE Catch2::Catch2WithMain)
+  target_include_directories(test_support INTERFACE support/catch3)
+  set(scope INTERFACE)
+endif()
+target_include_directories(test_support ${scope} ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_options(test_support ${scope} -O0 -Wall -Wextra -Wno-missing-field-initializers)
 
 # A folder NAME under tests with C++ files becomes the program test_NAME, which tests the module NAME.
 # Its cases tagged [shared] read ../shared/data, and are reported as skipped where that is absent.
