@@ -67,3 +67,16 @@ def test_the_readmes_command_and_the_same_again(shell, tmp_path):
     changed = shell("tools/run config/paper_transient.json --set grid.energy.cells=20")
     assert (changed.returncode, "--overwrite" in changed.stderr) == (2, True)
     assert xr.load_dataset(tmp_path / "paper_transient.nc").equals(before)
+
+
+@pytest.mark.parametrize("name", ["README.md", "tools/README.md"])
+def test_links_from_outside_the_manual_lead_to_its_pages_and_headings(root, name):
+    page = root / name
+    links = re.findall(r"\]\((?!https?:)([^)#]+)#?([^)]*)\)", page.read_text())
+    assert links
+    for file, anchor in links:
+        target = page.parent / file
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text().lower(), flags=re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
