@@ -115,7 +115,7 @@ void add_step(History& history, double time_s, double value);
 /// Whether `boundaries.outer_l` is that word, or an object with it as its model.
 [[nodiscard]] bool is_geostationary(const Node& side);
 /// The values of `"outer_l": "geostationary"`. It also sets where that side stands.
-[[nodiscard]] engine::Field geostationary_side(const Node& root, Draft& draft);
+[[nodiscard]] engine::Boundary geostationary_side(const Node& root, Draft& draft);
 
 // The sections of a run configuration, in the order in which they must be read.
 void read_grid(const Node& root, Draft& draft);

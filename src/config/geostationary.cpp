@@ -241,7 +241,7 @@ geostationary::Orbit read_orbit(const std::filesystem::path& path) {
     }
 }
 
-engine::Field geostationary_side(const Node& root, Draft& draft) {
+engine::Boundary geostationary_side(const Node& root, Draft& draft) {
     const Node& side = root["boundaries"]["outer_l"];
     if (!root.has("geostationary_model")) {
         side.fail("this needs the key \"geostationary_model\", for the times without a "
@@ -279,16 +279,14 @@ engine::Field geostationary_side(const Node& root, Draft& draft) {
         {"boundary_flux", "cm-2 s-1 sr-1", "flux above 2 MeV that the outer side stands for",
          [=](double time_s) { return boundary->flux_above(timeline->piece_at(time_s), 2); }});
     const engine::Field scale = geostationary_scale(side, draft);
-    return {[=](engine::Point at) {
-                const std::size_t piece = timeline->piece_at(at.time_s);
-                const double psd = boundary->psd(piece, at.y, at.energy_mev);
-                if (!scale) {
-                    return psd;
-                }
-                at.energy_mev = boundary->seen_energy_mev(piece, at.energy_mev);
-                return psd * scale.at(at);
-            },
-            true};
+    const auto spectrum = [=](engine::Point at) {
+        const std::size_t piece = timeline->piece_at(at.time_s);
+        at.energy_mev = boundary->seen_energy_mev(piece, at.energy_mev);
+        return boundary->psd(piece, at.energy_mev) * (scale ? scale.at(at) : 1);
+    };
+    return {.kind = engine::Boundary::Kind::value,
+            .psd = {[=](const engine::Point& at) { return boundary->model().pitch_angles(at.y); }},
+            .spectrum = {spectrum, true}};
 }
 
 } // namespace beltsim::config

@@ -112,6 +112,7 @@ void probe(const RunConfig& run) {
          {&sides.low_pitch_angle, &sides.high_pitch_angle, &sides.low_energy, &sides.high_energy,
           &sides.inner_l, &sides.outer_l}) {
         shells.visit(side->scale);
+        Lattice{{0}, cells.energies_mev, {0}, false, cells.moments}.visit(side->spectrum);
     }
     if (model.radial) {
         cells.on(&Lattice::shells, model.radial->l_edges.front()).visit(sides.inner_l.psd);

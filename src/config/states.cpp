@@ -169,9 +169,9 @@ engine::Field state_of(const Node& object, Draft& draft) {
     return object.has("file") ? filed_psd(object, draft) : density_of(object, draft);
 }
 
-/// A scale that names no place is asked for once a shell, and not for every cell.
+/// A scale that names no particle is asked for once a shell, and not for every cell.
 Boundary scaled_side(engine::Field psd, const Node& side, Draft& draft) {
-    constexpr std::array of_place{"y", "alpha_deg", "E", "pc", "mu", "L"};
+    constexpr std::array of_place{"y", "alpha_deg", "E", "pc", "mu"};
     engine::Field scale = scale_of(side, draft);
     const json::Formula formula = scale ? side["scale"].formula() : json::Formula();
     if (std::ranges::none_of(of_place, [&](const char* name) { return formula.uses(name); })) {
@@ -186,7 +186,7 @@ Boundary boundary_of(const Node& root, const char* name, Draft& draft) {
     }
     const Node& side = root["boundaries"][name];
     if (is_geostationary(side)) {
-        return {Boundary::Kind::value, geostationary_side(root, draft)};
+        return geostationary_side(root, draft);
     }
     if (side.is("initial")) {
         if (root["initial"].is("steady")) {

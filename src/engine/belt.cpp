@@ -2,6 +2,7 @@
 
 #include "core/error.hpp"
 #include "engine/parallel.hpp"
+#include "engine/sdirk.hpp"
 #include "engine/stages.hpp"
 #include "engine/steady.hpp"
 
@@ -60,8 +61,7 @@ void Belt::set_initial_state() {
             }
         },
         shells_.size(), [&](std::size_t n) { shells_[n].terms().sample_ahead(start); });
-    const std::vector<RadialRates> parts =
-        radial_ ? radial_->parts_of(start) : std::vector<RadialRates>();
+    std::vector<RadialPart> parts = radial_ ? radial_->parts_of(start) : std::vector<RadialPart>();
     sample(start, parts.empty() ? nullptr : parts.data());
     for (std::size_t n = 0; n < shells_.size(); ++n) {
         shells_[n].terms().set_fixed_values(0, state_.shells[n].f);
@@ -117,15 +117,24 @@ double Belt::set_cell_psd(std::span<const double> psd) {
     return content() - before;
 }
 
-void Belt::sample(const Interval& step, const RadialRates* rates) {
+Interval Belt::interval_from(double start_s, double size_s) const {
+    Interval step = interval_of(model_.drivers, start_s, size_s);
+    // The stages of a lone shell share their fluxes.
+    if (radial_ && model_.stepping.method == TimeMethod::sdirk2) {
+        step.late_from = sdirk::full_weight;
+    }
+    return step;
+}
+
+void Belt::sample(const Interval& step, RadialPart* part) {
     double largest_source = 0;
     for (Shell& shell : shells_) {
         shell.terms().sample(step);
         shell.terms().widen(state_.bounds);
         largest_source = std::max(largest_source, shell.terms().largest_source());
     }
-    if (radial_ && rates != nullptr) {
-        radial_->sample(step, *rates);
+    if (radial_ && part != nullptr) {
+        radial_->sample(step, std::move(part->rates));
         radial_->widen(state_.bounds);
     }
     state_.bounds.upper += largest_source * step.size_s;
@@ -217,20 +226,20 @@ void Belt::advance_shells(const Interval& step) {
         attempts_.front() = shells_.front().advance(step.size_s, limits(), state_.shells.front());
         return;
     }
-    const std::vector<RadialRates> parts = radial_->parts_of(step);
+    std::vector<RadialPart> parts = radial_->parts_of(step);
     if (parts.size() > 1) {
         back_up();
     }
-    for (const RadialRates& rates : parts) {
-        const Interval part = interval_of(model_.drivers, step.start_s + rates.from * step.size_s,
-                                          (rates.to - rates.from) * step.size_s);
-        sample(part, &rates);
-        coupled_->advance(part, limits(), state_.shells, attempts_);
+    for (RadialPart& part : parts) {
+        const Interval own = interval_from(step.start_s + part.from * step.size_s,
+                                           (part.to - part.from) * step.size_s);
+        sample(own, &part);
+        coupled_->advance(own, limits(), state_.shells, attempts_);
     }
 }
 
 double Belt::attempt(double size_s, StepRecord& record) {
-    advance_shells(interval_of(model_.drivers, state_.time_s, size_s));
+    advance_shells(interval_from(state_.time_s, size_s));
     double error = 0;
     record.shells.clear();
     record.fallbacks = 0;

@@ -49,8 +49,9 @@ class Belt {
     void widen_bounds_to_state();
     void set_initial_state();
     void make_steady();
-    /// `rates` is null for a lone shell.
-    void sample(const Interval& step, const RadialRates* rates);
+    /// `part` is null for a lone shell.
+    void sample(const Interval& step, RadialPart* part);
+    [[nodiscard]] Interval interval_from(double start_s, double size_s) const;
     [[nodiscard]] Limits limits() const;
     [[nodiscard]] double content() const;
     [[nodiscard]] double next_size_s(double remaining_s) const;

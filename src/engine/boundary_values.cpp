@@ -24,12 +24,26 @@ int BoundaryValues::add(Route route, const Point& point) {
 
 BoundaryValues::Ends BoundaryValues::ends_of(const Field& field, const Point& point,
                                              const Interval& step) {
-    const double end = step.value(field, point, 1);
+    const Ends ends = step.staged(field, point, 1);
     const bool slopes = field.uses_time && step.pieces.empty() && step.size_s > 0;
-    return {slopes ? step.value(field, point, 0) : end, end};
+    return {slopes ? step.value(field, point, 0) : ends.early, ends.late};
+}
+
+void BoundaryValues::lay_out_spectrum(const EnergyAxis& axis, Side& side) {
+    const double least = axis.edges_mev.front();
+    const int steps = 2 * static_cast<int>(axis.edges_mev.size() - 1);
+    const double width = std::log(axis.edges_mev.back() / least) / steps;
+    for (int n = 0; n <= steps; ++n) {
+        side.energies_mev.push_back(least * std::exp(n * width));
+    }
+    for (Member& member : side.members) {
+        member.level =
+            std::clamp(std::log(member.point.energy_mev / least) / width, 0.0, steps - 1e-9);
+    }
 }
 
 void BoundaryValues::sample(const Model& model, const Interval& step) {
+    is_staged_ = !step.pieces.empty();
     for (std::size_t index = 0; index < sides_.size(); ++index) {
         Side& side = sides_[index];
         if (side.members.empty()) {
@@ -48,27 +62,46 @@ void BoundaryValues::sample(const Model& model, const Interval& step) {
                 member.unscaled = ends_of(field, member.point, when);
             }
         });
-        if (changed || boundary.scale) {
-            scale(boundary.scale, step, side);
+        if (boundary.spectrum && side.energies_mev.empty()) {
+            lay_out_spectrum(model.energy, side);
+        }
+        if (changed || boundary.scale || boundary.spectrum) {
+            scale(boundary, step, side);
         }
     }
 }
 
-void BoundaryValues::scale(const Field& factor, const Interval& step, Side& side) {
+void BoundaryValues::scale(const Boundary& boundary, const Interval& step, Side& side) {
     scales_.assign(knots_.size() + 1, {1, 1});
-    for (int knot = side.first_knot; factor && knot <= side.last_knot; ++knot) {
-        scales_[knot] = ends_of(factor, {0, 0, knots_[knot]}, step);
+    for (int knot = side.first_knot; boundary.scale && knot <= side.last_knot; ++knot) {
+        scales_[knot] = ends_of(boundary.scale, {0, 0, knots_[knot]}, step);
     }
-    side.range = {std::numeric_limits<double>::infinity(), 0};
+    log_spectrum_.clear();
+    for (const double energy_mev : side.energies_mev) {
+        const auto [early, late] = ends_of(boundary.spectrum, {0, energy_mev}, step);
+        log_spectrum_.push_back({std::log(early + 1e-300), std::log(late + 1e-300)});
+    }
+    const auto between = [](const std::vector<Ends>& knots, int below, double share) {
+        const Ends& a = knots[below];
+        const Ends& b = knots[below + 1];
+        return Ends{a.early + share * (b.early - a.early), a.late + share * (b.late - a.late)};
+    };
+    fv::Bounds range{std::numeric_limits<double>::infinity(), 0};
     for (const Member& member : side.members) {
-        const Ends& a = scales_[member.knot];
-        const Ends& b = scales_[member.knot + 1];
-        const Ends value{member.unscaled.start * (a.start + member.share * (b.start - a.start)),
-                         member.unscaled.end * (a.end + member.share * (b.end - a.end))};
-        values_[member.number] = value;
-        side.range = {std::min({side.range.lower, value.start, value.end}),
-                      std::max({side.range.upper, value.start, value.end})};
+        auto [early, late] = between(scales_, member.knot, member.share);
+        if (boundary.spectrum) {
+            const auto below = static_cast<int>(member.level);
+            const Ends logs = between(log_spectrum_, below, member.level - below);
+            early *= std::exp(logs.early);
+            late *= std::exp(logs.late);
+        }
+        early *= member.unscaled.early;
+        late *= member.unscaled.late;
+        values_[member.number] = {early, late};
+        range = {std::min(range.lower, std::min(early, late)),
+                 std::max(range.upper, std::max(early, late))};
     }
+    side.range = range;
 }
 
 void BoundaryValues::widen(fv::Bounds& bounds) const {

@@ -8,8 +8,8 @@
 
 namespace beltsim::engine {
 
-/// Dirichlet values at fixed points. Within a step they are linear in time, or else their
-/// means where the drivers jump within it.
+/// Dirichlet values at fixed points. Within a step they are linear in time, or else each stage's
+/// mean where the drivers jump within it.
 class BoundaryValues {
   public:
     /// Boundary::scale is asked at these values of L*, which rise.
@@ -23,18 +23,17 @@ class BoundaryValues {
 
     [[nodiscard]] double at(int number, double share) const {
         const auto [start, end] = values_[number];
-        return start == end ? end : std::lerp(start, end, share);
+        return is_staged_     ? values_[number].at(share)
+               : start == end ? end
+                              : std::lerp(start, end, share);
     }
 
     /// Widens the bounds to hold every value of the step.
     void widen(fv::Bounds& bounds) const;
 
   private:
-    /// At the start and at the end of a step.
-    struct Ends {
-        double start = 0;
-        double end = 0;
-    };
+    /// At the start and at the end of a step, or in its two stages.
+    using Ends = Staged<double>;
     struct Member {
         int number;
         Point point;
@@ -42,22 +41,28 @@ class BoundaryValues {
         int knot;
         double share;
         Ends unscaled;
+        /// Its place among the energies of Boundary::spectrum, in their steps.
+        double level = 0;
     };
     struct Side {
         std::vector<Member> members;
         int first_knot = 0;
         int last_knot = 0;
+        std::vector<double> energies_mev;
         Freshness freshness;
         fv::Bounds range;
     };
 
     [[nodiscard]] static Ends ends_of(const Field& field, const Point& point, const Interval& step);
-    void scale(const Field& factor, const Interval& step, Side& side);
+    static void lay_out_spectrum(const EnergyAxis& axis, Side& side);
+    void scale(const Boundary& boundary, const Interval& step, Side& side);
 
     std::vector<double> knots_{0};
     std::array<Side, 6> sides_;
     std::vector<Ends> values_;
+    bool is_staged_ = false;
     std::vector<Ends> scales_;
+    std::vector<Ends> log_spectrum_;
 };
 
 } // namespace beltsim::engine

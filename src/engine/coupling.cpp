@@ -5,8 +5,12 @@
 #include "engine/stages.hpp"
 #include "engine/trend.hpp"
 
+#include <numeric>
+
 namespace beltsim::engine {
 namespace {
+
+constexpr double rough_tolerance = 0.2;
 
 bool is_within(const ShellLayout& layout, const fv::Array& f, fv::Bounds bounds) {
     const fv::Bounds own = fv::bounds_of(layout.mesh, layout.mass, f, f);
@@ -40,6 +44,9 @@ void CoupledStep::advance(const Interval& step, const Limits& limits,
               limits.floor, model_.stepping.step_s == 0,
               states,       attempts};
     const bool is_euler = model_.stepping.method == TimeMethod::backward_euler;
+    for (Arrays& own : arrays_) {
+        own.made_good.precipitated.clear();
+    }
     if (step.start_s == 0) {
         // Only for its holds.
         const double share = is_euler ? 1 : sdirk::gamma;
@@ -92,16 +99,43 @@ void CoupledStep::solve_shell(Call& call, std::size_t n, double span_s, double s
     fv::Array& f = arrays_[n].other;
     fv::Array& pull = call.states[n].pull;
     follow_pull(start, pull, span_s, f);
-    shells_[n].solve_stage(span_s, share, start, f, call.attempts[n].record, rates_[n]);
-    if (radial_.is_pinned(n)) {
-        // The outer side makes good whatever the shell's terms have done.
-        const ShellLayout& layout = shells_[n].layout();
-        const double solved = weighted_sum(layout.mass, f, nullptr);
-        lanes::copy_held(layout.mass.data(), start.data(), static_cast<int>(f.size()), f.data());
-        rates_[n].gains[Route::outer_l] +=
-            layout.electrons_per_unit * (weighted_sum(layout.mass, f, nullptr) - solved) / span_s;
+    shells_[n].terms().enter_stage(share);
+    if (radial_.is_pinned(n, share)) {
+        hold_shell(n, span_s, share);
+    } else {
+        shells_[n].solve_stage(model_.solver, span_s, share, start, f, call.attempts[n].record,
+                               rates_[n]);
     }
     measure_pull(start, f, span_s, pull);
+}
+
+/// The outer side makes good whatever the shell's terms do. A solve only tells the budget what that
+/// is, so one rough solve serves the step.
+void CoupledStep::hold_shell(std::size_t n, double span_s, double share) {
+    Arrays& own = arrays_[n];
+    Ledger& losses = own.made_good;
+    if (losses.precipitated.empty()) {
+        fv::SolverSettings rough = model_.solver;
+        if (rough.criterion == fv::Criterion::cell) {
+            rough.tolerance = rough_tolerance;
+        }
+        losses = {std::vector<double>(rates_[n].precipitated.size())};
+        ShellRecord unused;
+        shells_[n].solve_stage(rough, span_s, share, own.swept, own.other, unused, losses);
+        losses.gains[Route::outer_l] -=
+            std::reduce(losses.gains.by_route.begin(), losses.gains.by_route.end());
+    }
+    own.other = own.swept;
+    shells_[n].terms().set_fixed_values(share, own.other);
+    rates_[n].gains.add(1, losses.gains);
+    std::ranges::transform(rates_[n].precipitated, losses.precipitated,
+                           rates_[n].precipitated.begin(), std::plus{});
+}
+
+void CoupledStep::damp_shell(std::size_t n) {
+    if (!radial_.is_pinned(n, 1)) {
+        shells_[n].damp(arrays_[n].other, arrays_[n].defect);
+    }
 }
 
 void CoupledStep::advance_euler(Call& call) {
@@ -112,7 +146,7 @@ void CoupledStep::advance_euler(Call& call) {
         if (call.finds_error) {
             own.before = state.f;
             euler_defect(own.before, state.last_rate, step_s, own.other, own.defect);
-            shells_[n].damp(own.other, own.defect);
+            damp_shell(n);
         }
     });
     for_shells(shells_.size(), [&](std::size_t n) {
@@ -154,7 +188,7 @@ void CoupledStep::advance_sdirk(Call& call) {
         Arrays& own = arrays_[n];
         if (call.finds_error) {
             sdirk_defect(own.before, state.f, own.other, own.defect);
-            shells_[n].damp(own.other, own.defect);
+            damp_shell(n);
         }
         measure_rate(state.f, own.other, step_s - first_s, state.last_rate);
     });

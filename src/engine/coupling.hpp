@@ -32,6 +32,8 @@ class CoupledStep {
         /// A stage's result, until it changes places with the state's f.
         fv::Array other;
         bool keeps_bounds = true;
+        /// Beyond the outer side: the gains of a second in this step, or no rows before a solve.
+        Ledger made_good;
         /// Only where the error is estimated.
         fv::Array before;
         fv::Array defect;
@@ -45,6 +47,9 @@ class CoupledStep {
     void solve_stage(Call& call, double span_s, double share, const ShellArrays& from,
                      const After& after);
     void solve_shell(Call& call, std::size_t n, double span_s, double share);
+    void hold_shell(std::size_t n, double span_s, double share);
+    /// Damps the stiff part of the shell's defect, after its last stage.
+    void damp_shell(std::size_t n);
     /// Makes the stage's results the states.
     void adopt(Call& call);
     void advance_euler(Call& call);

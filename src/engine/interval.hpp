@@ -2,6 +2,7 @@
 
 #include "engine/model.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <optional>
 
@@ -25,6 +26,24 @@ inline void add_scaled(physics::Tensor& sum, double weight, const physics::Tenso
     sum = {sum.yy + weight * d.yy, sum.ye + weight * d.ye, sum.ee + weight * d.ee};
 }
 
+/// A value for each of a step's two stages.
+template <class Value> struct Staged {
+    Value early{};
+    Value late{};
+
+    /// For the stage that ends at a share of the step.
+    [[nodiscard]] const Value& at(double share) const { return share < 1 ? early : late; }
+};
+
+/// The shares that a piece has in the means before and after `late_from`. If that is the end of
+/// the step, both are the whole mean.
+[[nodiscard]] inline Staged<double> stage_weights(double from, double to, double late_from) {
+    const double early = (std::min(to, late_from) - std::min(from, late_from)) / late_from;
+    return {early, late_from < 1
+                       ? (std::max(to, late_from) - std::max(from, late_from)) / (1 - late_from)
+                       : early};
+}
+
 /// A step.
 struct Interval {
     double start_s = 0;
@@ -33,6 +52,9 @@ struct Interval {
     double kp = 0;
     /// Empty where no jump of the drivers lies inside it.
     std::vector<Piece> pieces;
+    /// The second stage stands for the drivers from this share of the step on. Giving each stage a
+    /// span as long as its weight keeps every mean, and lets what is fast end on the last values.
+    double late_from = 1;
 
     /// The moment at a share of the step. Its ends are taken from just inside, since a driver can
     /// jump on them.
@@ -58,6 +80,23 @@ struct Interval {
             add_scaled(mean, piece.to - piece.from, value_at(piece.middle));
         }
         return mean;
+    }
+
+    /// The same for each stage.
+    [[nodiscard]] Staged<double> staged(const Field& field, Point place, double share) const {
+        if (pieces.empty() || (!field.uses_time && !field.uses_kp)) {
+            const double whole = value(field, place, share);
+            return {whole, whole};
+        }
+        Staged<double> means;
+        for (const auto& [from, to, middle] : pieces) {
+            place.time_s = middle.time_s;
+            place.kp = middle.kp;
+            const double own = field.at(place);
+            const auto [early, late] = stage_weights(from, to, late_from);
+            means = {means.early + early * own, means.late + late * own};
+        }
+        return means;
     }
 };
 

@@ -71,6 +71,9 @@ struct Boundary {
     /// For Kind::value: a factor on psd, of l_star, time_s and kp alone. Empty means 1. It is asked
     /// at the shells and the two outermost edges, and is linear in L* between them.
     Field scale;
+    /// For Kind::value: a further factor, of energy_mev, time_s and kp alone. Empty means 1. It is
+    /// asked at twice as many energies as there are cells, and is a power law between them.
+    Field spectrum;
 };
 
 struct Boundaries {

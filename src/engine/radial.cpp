@@ -20,43 +20,38 @@ RadialTransport::RadialTransport(const Model& model, RadialLines lines,
     sweeps_.resize(bundles_.size());
 }
 
-void RadialTransport::sample(const Interval& part, RadialRates rates) {
+void RadialTransport::sample(const Interval& part, Staged<RadialRates> rates) {
     rates_ = std::move(rates);
-    is_prepared_ = false;
+    is_fitted_ = false;
     lines_.boundary.sample(model_, part);
 }
 
 void RadialTransport::widen(fv::Bounds& bounds) const {
     lines_.boundary.widen(bounds);
-    if (rates_.any_open()) {
+    if (rates_.early.any_open()) {
         bounds.lower = 0;
     }
 }
 
-bool RadialTransport::is_pinned(std::size_t shell) const {
-    return shells_[shell].layout().l_star >= rates_.outer_side &&
-           std::ranges::any_of(rates_.conductivity,
+bool RadialTransport::is_pinned(std::size_t shell, double share) const {
+    const RadialRates& rates = rates_.at(share);
+    return shells_[shell].layout().l_star >= rates.outer_side &&
+           std::ranges::any_of(rates.conductivity,
                                [&](const auto& term) { return term[shell + 1] > 0; });
-}
-
-void RadialTransport::prepare(RadialBundle& bundle, const ShellArrays& f, const ShellArrays& rate,
-                              double middle_s) const {
-    bundle.set_rates(rates_);
-    if (model_.fits_fluxes()) {
-        bundle.fit(f, rate, middle_s);
-    }
 }
 
 Sweep RadialTransport::solve(const RadialStage& stage, double middle_s,
                              std::vector<ShellState>& states, std::span<Ledger> rates) {
-    const bool is_first = !std::exchange(is_prepared_, true);
+    const bool is_first = !std::exchange(is_fitted_, true);
     const ShellArrays f = arrays_of(states, &ShellState::f);
     const ShellArrays rate = arrays_of(states, &ShellState::last_rate);
     for_ranges(bundles_.size(), [&](std::size_t n) {
         [[maybe_unused]] const fv::FlushDenormals flush;
-        if (is_first) {
-            prepare(bundles_[n], f, rate, middle_s);
+        bundles_[n].set_rates(rates_.at(stage.share));
+        if (is_first && model_.fits_fluxes()) {
+            bundles_[n].fit(f, rate, middle_s);
         }
+        bundles_[n].apply_fit();
         sweeps_[n] = bundles_[n].solve(stage, rates);
     });
     Sweep total;
@@ -84,7 +79,11 @@ void RadialTransport::exchanges(bool refit, std::vector<ShellState>& states,
     const ShellArrays rate = arrays_of(states, &ShellState::last_rate);
     for (RadialBundle& bundle : bundles_) {
         if (refit) {
-            prepare(bundle, f, rate, 0);
+            bundle.set_rates(rates_.early);
+            if (model_.fits_fluxes()) {
+                bundle.fit(f, rate, 0);
+            }
+            bundle.apply_fit();
         }
         bundle.exchanges(f, out);
     }

@@ -26,18 +26,18 @@ class RadialTransport {
     ~RadialTransport() = default;
 
     /// The parts that a step is taken in.
-    [[nodiscard]] std::vector<RadialRates> parts_of(const Interval& step) const {
-        return radial_rates(*model_.radial, shells_, step);
+    [[nodiscard]] std::vector<RadialPart> parts_of(const Interval& step) const {
+        return radial_parts(*model_.radial, shells_, step);
     }
 
     /// Takes the rates of a part, which is the step for all that follows, and evaluates the sides.
-    void sample(const Interval& part, RadialRates rates);
+    void sample(const Interval& part, Staged<RadialRates> rates);
 
     /// Widens the bounds by what the boundaries and losses of the step allow.
     void widen(fv::Bounds& bounds) const;
 
-    /// Whether a shell lies beyond the outer side, and takes its values.
-    [[nodiscard]] bool is_pinned(std::size_t shell) const;
+    /// Whether a shell lies beyond the outer side in a stage, and takes its values.
+    [[nodiscard]] bool is_pinned(std::size_t shell, double share) const;
 
     /// Solves on every line. The first call after `sample` fits
     /// the fluxes to the states, as they should be after `middle_s`.
@@ -51,15 +51,12 @@ class RadialTransport {
     void exchanges(bool refit, std::vector<ShellState>& states, std::vector<Exchange>& out);
 
   private:
-    void prepare(RadialBundle& bundle, const ShellArrays& f, const ShellArrays& rate,
-                 double middle_s) const;
-
     const Model& model_;
     RadialLines lines_;
     const std::deque<Shell>& shells_;
     std::vector<RadialBundle> bundles_;
-    RadialRates rates_;
-    bool is_prepared_ = false;
+    Staged<RadialRates> rates_;
+    bool is_fitted_ = false;
     std::vector<Sweep> sweeps_;
 };
 

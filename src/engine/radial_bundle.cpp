@@ -177,9 +177,12 @@ void RadialBundle::fit(const ShellArrays& f, const ShellArrays& rate, double spa
     for (const int k : cut_) {
         work.hold[k] = 0;
     }
+    fit_.resize(link_.size(), 1);
     lanes::fit_links(extent(), capacity_.data(), work.hold.data(), work.g.data(),
-                     work.scratch.data(), link_.data());
+                     work.scratch.data(), fit_.data());
 }
+
+void RadialBundle::apply_fit() { lanes::multiply(fit_, link_.data()); }
 
 void RadialBundle::set_ends(double share, fv::Array& x) const {
     for (const auto& [line, first, last] : members_) {

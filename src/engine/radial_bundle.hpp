@@ -40,8 +40,11 @@ class RadialBundle {
     /// Takes the coefficients for the calls that follow.
     void set_rates(const RadialRates& rates);
 
-    /// Fits them to the profile that f will have if it keeps its rate of growth for `span_s`.
+    /// Finds the factors that fit them to the profile that f will have if it keeps its rate of
+    /// growth for `span_s`.
     void fit(const ShellArrays& f, const ShellArrays& rate, double span_s);
+    /// Multiplies them by the last such factors, if there are any.
+    void apply_fit();
 
     /// Adds what precipitates in a second to the shells' `rates`.
     [[nodiscard]] Sweep solve(const RadialStage& stage, std::span<Ledger> rates) const;
@@ -103,6 +106,7 @@ class RadialBundle {
     /// The conductance to the next level, and capacity/τ.
     fv::Array link_;
     fv::Array sink_;
+    fv::Array fit_;
     bool has_sink_ = false;
     /// The links that the last closed shell cuts.
     std::vector<int> cut_;

@@ -83,14 +83,22 @@ BELTSIM_KERNEL bool release(Extent extent, const double* capacity, const double*
 }
 
 BELTSIM_KERNEL void fit_links(Extent extent, const double* capacity, const double* reach,
-                              const double* profile, double* scratch, double* link) {
+                              const double* profile, double* scratch, double* factors) {
     const int begin = extent.width;
     const int end = extent.size - 2 * extent.width;
     double *forward = scratch, *backward = scratch + extent.size;
     fv::bernoulli_factors(profile, capacity, reach, extent.width, forward, backward, begin, end);
 #pragma omp simd
     for (int k = begin; k < end; ++k) {
-        link[k] *= forward[k] * backward[k];
+        factors[k] = forward[k] * backward[k];
+    }
+}
+
+BELTSIM_KERNEL void multiply(std::span<const double> factors, double* values) {
+    const std::size_t size = factors.size();
+#pragma omp simd
+    for (std::size_t k = 0; k < size; ++k) {
+        values[k] *= factors[k];
     }
 }
 

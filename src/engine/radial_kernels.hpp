@@ -43,10 +43,12 @@ void find_holds(Extent extent, double span_s, double* pull);
                            const double* x, fv::Bounds bounds, bool is_strict, double* outside,
                            double* out);
 
-/// Scales the links so that they are exact for the exponential that the profile follows, as
+/// The factors that make the links exact for the exponential that the profile follows, as
 /// fv::ExponentialFit does. `reach` goes as 1/distance, and `scratch` has room for two arrays.
 void fit_links(Extent extent, const double* capacity, const double* reach, const double* profile,
-               double* scratch, double* link);
+               double* scratch, double* factors);
+
+void multiply(std::span<const double> factors, double* values);
 
 /// Adds the values times a factor for each level but the last.
 void add_scaled_levels(Extent extent, const double* values, const double* factors, double* sum);

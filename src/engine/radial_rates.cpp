@@ -53,6 +53,51 @@ void end_at(double outer_side, const std::vector<double>& edges,
     }
 }
 
+RadialRates rates_at(const Radial& radial, const std::deque<Shell>& shells, Moment now) {
+    const std::vector<double>& edges = radial.l_edges;
+    RadialRates rates{.outer_side = radial.side_at(now.time_s, now.kp)};
+    for (const RadialTerm& term : radial.diffusion) {
+        std::ranges::transform(
+            edges, rates.conductivity.emplace_back(edges.size()).begin(), [&](double edge) {
+                return term.rate.at({0, 0, edge, now.time_s, now.kp}) / (edge * edge);
+            });
+    }
+    if (radial.last_closed_shell && !radial.side_follows_last_closed) {
+        rates.openings = openings_at(radial, shells, now, rates.outer_side);
+    }
+    return rates;
+}
+
+/// Moves a mean by a share of the way to further rates.
+void blend(const RadialRates& rates, double share, RadialRates& mean) {
+    for (std::size_t term = 0; term < mean.conductivity.size(); ++term) {
+        std::vector<double>& own = mean.conductivity[term];
+        std::ranges::transform(own, rates.conductivity[term], own.begin(),
+                               [&](double a, double b) { return (1 - share) * a + share * b; });
+    }
+    mean.outer_side = std::lerp(mean.outer_side, rates.outer_side, share);
+}
+
+RadialPart part_of(const Radial& radial, std::span<const Piece> pieces,
+                   std::span<const RadialRates> rates, double late_from) {
+    RadialPart part{pieces.front().from, pieces.back().to, {rates.front(), rates.front()}};
+    Staged<double> total;
+    for (std::size_t n = 0; n < pieces.size() && pieces.size() > 1; ++n) {
+        const double length = part.to - part.from;
+        const auto [early, late] = stage_weights((pieces[n].from - part.from) / length,
+                                                 (pieces[n].to - part.from) / length, late_from);
+        total = {total.early + early, total.late + late};
+        blend(rates[n], early > 0 ? early / total.early : 0, part.rates.early);
+        blend(rates[n], late > 0 ? late / total.late : 0, part.rates.late);
+    }
+    for (RadialRates* stage : {&part.rates.early, &part.rates.late}) {
+        for (std::vector<double>& conductivity : stage->conductivity) {
+            end_at(stage->outer_side, radial.l_edges, conductivity);
+        }
+    }
+    return part;
+}
+
 } // namespace
 
 double Radial::side_at(double time_s, double kp) const {
@@ -61,42 +106,26 @@ double Radial::side_at(double time_s, double kp) const {
                      side_follows_last_closed ? last_closed_shell.at(now) : HUGE_VAL});
 }
 
-std::vector<RadialRates> radial_rates(const Radial& radial, const std::deque<Shell>& shells,
-                                      const Interval& step) {
-    const std::vector<double>& edges = radial.l_edges;
+std::vector<RadialPart> radial_parts(const Radial& radial, const std::deque<Shell>& shells,
+                                     const Interval& step) {
+    constexpr double far_l = 0.25;
     const std::vector<Piece> whole{{0, 1, step.at(0.5)}};
-    std::vector<RadialRates> parts;
-    for (const Piece& piece : step.pieces.empty() ? whole : step.pieces) {
-        const auto [time_s, kp] = piece.middle;
-        RadialRates rates{piece.from, piece.to, {}, radial.side_at(time_s, kp)};
-        for (const RadialTerm& term : radial.diffusion) {
-            std::ranges::transform(
-                edges, rates.conductivity.emplace_back(edges.size()).begin(), [&](double edge) {
-                    return term.rate.at({0, 0, edge, piece.middle.time_s, piece.middle.kp}) /
-                           (edge * edge);
-                });
+    const std::span<const Piece> pieces = step.pieces.empty() ? whole : step.pieces;
+    std::vector<RadialRates> rates(pieces.size());
+    std::ranges::transform(pieces, rates.begin(), [&](const Piece& piece) {
+        return rates_at(radial, shells, piece.middle);
+    });
+    const auto go_together = [&](const RadialRates& a, const RadialRates& b) {
+        return !a.any_open() && !b.any_open() &&
+               !(radial.side_follows_last_closed && std::abs(a.outer_side - b.outer_side) > far_l);
+    };
+    std::vector<RadialPart> parts;
+    for (std::size_t first = 0, end = 1; first < pieces.size(); first = end++) {
+        while (end < pieces.size() && go_together(rates[first], rates[end])) {
+            ++end;
         }
-        if (radial.last_closed_shell && !radial.side_follows_last_closed) {
-            rates.openings = openings_at(radial, shells, piece.middle, rates.outer_side);
-        }
-        if (rates.any_open() || parts.empty() || parts.back().any_open()) {
-            parts.push_back(std::move(rates));
-            continue;
-        }
-        RadialRates& mean = parts.back();
-        const double weight = (rates.to - rates.from) / (rates.to - mean.from);
-        for (std::size_t term = 0; term < mean.conductivity.size(); ++term) {
-            std::vector<double>& own = mean.conductivity[term];
-            std::ranges::transform(own, rates.conductivity[term], own.begin(),
-                                   [&](double a, double b) { return std::lerp(a, b, weight); });
-        }
-        mean.outer_side = std::lerp(mean.outer_side, rates.outer_side, weight);
-        mean.to = rates.to;
-    }
-    for (RadialRates& part : parts) {
-        for (std::vector<double>& conductivity : part.conductivity) {
-            end_at(part.outer_side, edges, conductivity);
-        }
+        parts.push_back(part_of(radial, pieces.subspan(first, end - first),
+                                std::span(rates).subspan(first, end - first), step.late_from));
     }
     return parts;
 }

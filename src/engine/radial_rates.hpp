@@ -14,11 +14,8 @@ struct Opening {
     double closed_way = 0;
 };
 
-/// The coefficients of radial transport during a part of a step.
+/// The coefficients of radial transport during a stage.
 struct RadialRates {
-    /// Its ends, as shares of the step.
-    double from = 0;
-    double to = 0;
     /// Each term's rate/L² on each edge in L*. Beyond the outer side it is all but infinite.
     std::vector<std::vector<double>> conductivity;
     double outer_side = 0;
@@ -29,9 +26,18 @@ struct RadialRates {
     [[nodiscard]] bool any_open() const { return !openings.empty(); }
 };
 
-/// The parts of a step. Pieces of the drivers in a row make one part with their mean, but one with
-/// an open shell stands alone: the order then matters.
-[[nodiscard]] std::vector<RadialRates>
-radial_rates(const Radial& radial, const std::deque<Shell>& shells, const Interval& step);
+/// A part of a step, which is taken as a step of its own.
+struct RadialPart {
+    /// Its ends, as shares of the step.
+    double from = 0;
+    double to = 0;
+    Staged<RadialRates> rates;
+};
+
+/// Pieces of the drivers in a row make one part, whose stages have their means as in
+/// Interval::staged. But one with an open shell stands alone, and so do those between which the
+/// magnetopause moves the outer side far: the order then matters.
+[[nodiscard]] std::vector<RadialPart>
+radial_parts(const Radial& radial, const std::deque<Shell>& shells, const Interval& step);
 
 } // namespace beltsim::engine

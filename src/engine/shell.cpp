@@ -65,7 +65,7 @@ Attempt Shell::advance_euler(double step_s, const Limits& limits, ShellState& st
     terms_.set_fixed_values(1, f);
     work.profile = f;
     solver_.begin(work.profile, step_s);
-    solve(step_s, work.before, f, attempt.record, work);
+    solve(model_.solver, step_s, work.before, f, attempt.record, work);
     record_gains(f, step_s, state.ledger);
 
     if (model_.stepping.step_s == 0) {
@@ -89,7 +89,7 @@ Attempt Shell::advance_sdirk(double step_s, const Limits& limits, ShellState& st
 
     follow_rate(work.before, state.last_rate, first_s, work.stage);
     terms_.set_fixed_values(sdirk::gamma, work.stage);
-    solve(first_s, work.before, work.stage, attempt.record, work);
+    solve(model_.solver, first_s, work.before, work.stage, attempt.record, work);
 
     const fv::Bounds kept = fv::guarantee_of(model_.solver.scheme, limits.bounds);
     const double b =
@@ -103,7 +103,7 @@ Attempt Shell::advance_sdirk(double step_s, const Limits& limits, ShellState& st
     follow_rate(work.stage, state.last_rate, rest_s, f);
     terms_.set_fixed_values(1, f);
     start_second_stage(work.before, work.stage, b, kept, work.scratch);
-    solve((1 - b) * step_s, work.scratch, f, attempt.record, work);
+    solve(model_.solver, (1 - b) * step_s, work.scratch, f, attempt.record, work);
     record_gains(f, (1 - b) * step_s, state.ledger);
     measure_rate(work.stage, f, rest_s, state.last_rate);
 
@@ -114,13 +114,13 @@ Attempt Shell::advance_sdirk(double step_s, const Limits& limits, ShellState& st
     return attempt;
 }
 
-void Shell::solve_stage(double span_s, double share, const fv::Array& start, fv::Array& f,
-                        ShellRecord& record, Ledger& rates) {
+void Shell::solve_stage(const fv::SolverSettings& settings, double span_s, double share,
+                        const fv::Array& start, fv::Array& f, ShellRecord& record, Ledger& rates) {
     Work& work = work_space();
     terms_.set_fixed_values(share, f);
     work.profile = f;
     solver_.begin(work.profile, span_s);
-    solve(span_s, start, f, record, work);
+    solve(settings, span_s, start, f, record, work);
     record_gains(f, 1, rates);
 }
 
@@ -141,15 +141,15 @@ fv::Outcome Shell::relax(double step_s, const Exchange& exchange, bool refit, fv
     Work& work = work_space();
     pose_stage(layout_.mass, sum(exchange.rate, terms_.loss_rate()),
                sum(exchange.supply, terms_.source()), step_s, f, work.weight, work.target);
-    return solver_.solve({work.weight, work.target}, f);
+    return solver_.solve(model_.solver, {work.weight, work.target}, f);
 }
 
-void Shell::solve(double span_s, const fv::Array& start, fv::Array& f, ShellRecord& record,
-                  Work& work) {
+void Shell::solve(const fv::SolverSettings& settings, double span_s, const fv::Array& start,
+                  fv::Array& f, ShellRecord& record, Work& work) {
     pose_stage(layout_.mass, terms_.loss_rate(), terms_.source(), span_s, start, work.weight,
                work.target);
     solver_.guess({work.weight, work.target}, f);
-    const fv::Outcome outcome = solver_.solve({work.weight, work.target}, f);
+    const fv::Outcome outcome = solver_.solve(settings, {work.weight, work.target}, f);
     record = {record.iterations + outcome.iterations, std::max(record.residual, outcome.residual),
               record.converged && outcome.converged};
 }

@@ -46,8 +46,8 @@ class Shell {
 
     /// A backward Euler solve from `start`, which ends at a share of that step. The fluxes are
     /// fitted to the guess in f. It adds the gains of a second to `rates`.
-    void solve_stage(double span_s, double share, const fv::Array& start, fv::Array& f,
-                     ShellRecord& record, Ledger& rates);
+    void solve_stage(const fv::SolverSettings& settings, double span_s, double share,
+                     const fv::Array& start, fv::Array& f, ShellRecord& record, Ledger& rates);
 
     /// Damps the stiff part of a defect, after the calling thread's last solve, which gave f.
     void damp(const fv::Array& f, fv::Array& defect);
@@ -63,8 +63,8 @@ class Shell {
     Attempt advance_euler(double step_s, const Limits& limits, ShellState& state, Work& work);
     Attempt advance_sdirk(double step_s, const Limits& limits, ShellState& state, Work& work);
     /// A backward Euler solve from `start`, with the guess in f.
-    void solve(double span_s, const fv::Array& start, fv::Array& f, ShellRecord& record,
-               Work& work);
+    void solve(const fv::SolverSettings& settings, double span_s, const fv::Array& start,
+               fv::Array& f, ShellRecord& record, Work& work);
     void record_gains(const fv::Array& f, double span_s, Ledger& ledger) const;
     /// The largest relative value of the defect in Work::scratch.
     [[nodiscard]] double relative_size(const Limits& limits, const fv::Array& f, Work& work);

@@ -39,10 +39,11 @@ fv::Problem ShellSolver::problem(const Stage& stage) const {
     return {layout_.mesh, *fluxes_, stage.weight, stage.target, {}};
 }
 
-fv::Outcome ShellSolver::solve(const Stage& stage, fv::Array& f) {
+fv::Outcome ShellSolver::solve(const fv::SolverSettings& settings, const Stage& stage,
+                               fv::Array& f) {
     fv::Outcome tried;
     if (single_ != nullptr) {
-        tried = single_->solve(model_.solver, stage.weight, stage.target, f);
+        tried = single_->solve(settings, stage.weight, stage.target, f);
         if (tried.converged) {
             return tried;
         }

@@ -31,7 +31,8 @@ class ShellSolver {
     /// Replaces f with the paper's first guess, where the settings ask for the paper's iteration.
     void guess(const Stage& stage, fv::Array& f);
 
-    fv::Outcome solve(const Stage& stage, fv::Array& f);
+    /// The settings may differ from the model's in their tolerance, which single precision follows.
+    fv::Outcome solve(const fv::SolverSettings& settings, const Stage& stage, fv::Array& f);
 
     /// For the result f of the last solve.
     [[nodiscard]] double outflow(const fv::Array& f, const fv::BoundaryFace& face) const {

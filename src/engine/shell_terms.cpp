@@ -57,12 +57,11 @@ void ShellTerms::sample(const Interval& step) {
     const double share = sampled_share();
     sample_tensors(step, false);
     for (std::size_t n = 0; n < terms_.size(); ++n) {
-        const DiffusionSource& source = model_.diffusion[n];
-        const double scale =
-            source.scale ? step.value(source.scale, {0, 0, layout_.l_star}, share) : 1;
-        fluxes_are_stale_ = fluxes_are_stale_ || scale != scales_[n];
-        scales_[n] = scale;
+        if (const Field& scale = model_.diffusion[n].scale) {
+            terms_[n].scale = step.staged(scale, {0, 0, layout_.l_star}, share);
+        }
     }
+    enter_stage(0);
     loss_freshness_.renew(model_.loss_rate, step, share,
                           [&] { sample_cells(model_.loss_rate, step, loss_rate_); });
     source_freshness_.renew(model_.source_psd, step, share, [&] {
@@ -70,6 +69,14 @@ void ShellTerms::sample(const Interval& step) {
         largest_source_ = std::ranges::max(source_);
     });
     boundary_.sample(model_, step);
+}
+
+void ShellTerms::enter_stage(double share) {
+    for (std::size_t n = 0; n < terms_.size(); ++n) {
+        const double scale = terms_[n].scale.at(share);
+        fluxes_are_stale_ = fluxes_are_stale_ || scale != scales_[n];
+        scales_[n] = scale;
+    }
 }
 
 std::vector<ShellTerms::Probe> ShellTerms::find_probes() {

@@ -19,6 +19,9 @@ class ShellTerms {
     /// and the thread-safe tensors.
     void sample_ahead(const Interval& step);
 
+    /// Takes the scales of the stage that ends at a share of the step, in place of the first's.
+    void enter_stage(double share);
+
     /// Widens the bounds by what the boundaries and losses of the step allow.
     void widen(fv::Bounds& bounds) const;
 
@@ -49,6 +52,7 @@ class ShellTerms {
     struct Term {
         Tensors tensors;
         Freshness freshness;
+        Staged<double> scale{1, 1};
     };
 
     /// Where a tensor is asked for, and the entry of Tensors that it goes to.

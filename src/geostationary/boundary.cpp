@@ -127,10 +127,9 @@ double Boundary::seen_energy_mev(std::size_t piece, double energy_mev) const {
                                        mapped(piece).momentum_scale);
 }
 
-double Boundary::psd(std::size_t piece, double y, double energy_mev) const {
-    const double real_mev = seen_energy_mev(piece, energy_mev);
-    return model_.pitch_angles(y) * std::exp(shape_.log_at(mapped(piece).spectrum, real_mev)) /
-           physics::flux_per_psd(real_mev);
+double Boundary::psd(std::size_t piece, double seen_mev) const {
+    return std::exp(shape_.log_at(mapped(piece).spectrum, seen_mev)) /
+           physics::flux_per_psd(seen_mev);
 }
 
 } // namespace beltsim::geostationary

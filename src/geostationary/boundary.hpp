@@ -60,8 +60,9 @@ class Boundary {
     /// `l_star` is the shell on which psd() is asked for.
     Boundary(Orbit orbit, EmpiricalModel model, Drivers drivers, double l_star);
 
-    /// Phase space density [MeV⁻³ s⁻³] such that the satellite would see the piece's spectrum.
-    [[nodiscard]] double psd(std::size_t piece, double y, double energy_mev) const;
+    /// Phase space density [MeV⁻³ s⁻³] such that the satellite would see the piece's spectrum, over
+    /// EmpiricalModel::pitch_angles, for an energy from seen_energy_mev.
+    [[nodiscard]] double psd(std::size_t piece, double seen_mev) const;
     /// The energy at the satellite that an energy on that shell stands for.
     [[nodiscard]] double seen_energy_mev(std::size_t piece, double energy_mev) const;
     /// The L* from which that holds at fixed invariants.

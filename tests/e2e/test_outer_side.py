@@ -39,9 +39,8 @@ def test_a_side_that_follows_the_last_closed_shell_leaves_no_hole(storm):
     assert deepest_hole(followed) < 2
     assert followed.outer_side[-1] == 4.2
     assert followed.outer_side[1] == drained.outer_side[1]
-    closed = storm({"last_closed_shell": 100})
-    seen = [beltsim.geostationary_flux(result) for result in (followed, closed)]
-    np.testing.assert_allclose(*seen, rtol=0.1)
+    seen = beltsim.geostationary_flux(followed)
+    np.testing.assert_allclose(seen[-4:], followed.boundary_flux[-4:], rtol=0.05)
 
 
 def test_a_scale_reaches_the_belt_and_not_the_satellite(storm):

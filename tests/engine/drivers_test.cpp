@@ -144,3 +144,24 @@ TEST_CASE("an outer side that follows the last closed shell leaves no hole") {
     }
     CHECK(std::abs(last.budget.imbalance) < 1e-6 * last.budget.content);
 }
+
+TEST_CASE(
+    "a step over jumps keeps the mean of a slow process, and ends a fast one on the last value") {
+    Model model = straight_profile();
+    drive(model, {1, 2, 6});
+    model.boundaries.outer_l = fixed_at({[](const Point& at) { return at.kp; }, false, true});
+    model.fluxes = Fluxes::faces;
+    SECTION("fast") {
+        model.stepping = {.step_s = 3 * 3600, .spans_jumps = true};
+        CHECK(along_l(result_of(model, 3 * 3600)).back() == Approx(1 + 5 * 0.95).epsilon(0.01));
+    }
+    SECTION("slow") {
+        model.radial->diffusion = {{{[](const Point& at) { return 1e-10 * at.kp; }, false, true}}};
+        model.boundaries.outer_l = fixed_at(constant(2));
+        model.stepping.step_s = 600;
+        const double landed = along_l(result_of(model, 3 * 3600)).back() - 1;
+        model.stepping = {.step_s = 3 * 3600, .spans_jumps = true};
+        CHECK(landed > 1e-4);
+        CHECK(along_l(result_of(model, 3 * 3600)).back() - 1 == Approx(landed).epsilon(0.01));
+    }
+}

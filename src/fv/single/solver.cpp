@@ -15,6 +15,8 @@ constexpr float frozen_share = 0.1F;
 /// A matrix serves until a change is above this, or above the second share of the last change.
 constexpr float large_change = 0.1F;
 constexpr float slow_progress = 0.7F;
+/// What is left to change is taken as a geometric series, whose rate is no less than this.
+constexpr double least_rate = 0.1;
 
 /// out = values/unit, and zeros up to a whole vector.
 BELTSIM_KERNEL void narrow(std::span<const double> values, double unit, float* out) {
@@ -193,6 +195,7 @@ Outcome Solver::iterate(const SolverSettings& settings, float floor) {
     const float* unknown = tensors_->unknown();
     const double tolerance = tolerance_of(settings);
     Outcome outcome{0, HUGE_VAL, false};
+    double last_change = HUGE_VAL;
     // The stages of a step mostly have the same weights, and then start with the same matrix.
     const float weights = dot(weight_.data(), unknown, count);
     bool refresh = !(std::abs(weights - matrix_weights_) < 0.01F * weights);
@@ -216,11 +219,13 @@ Outcome Solver::iterate(const SolverSettings& settings, float floor) {
         if (!std::isfinite(change.squares)) {
             return {outcome.iterations, HUGE_VAL, false};
         }
-        refresh =
-            change.largest > large_change || change.largest > slow_progress * outcome.residual;
-        outcome.residual = change.largest;
+        refresh = change.largest > large_change || change.largest > slow_progress * last_change;
+        const double rate = std::clamp(change.largest / last_change, least_rate, 1.0);
+        const double left = now == 0 ? 1 : std::min(1.0, rate / (1.001 - rate));
+        last_change = change.largest;
+        outcome.residual = left * change.largest;
         if (outcome.residual < tolerance) {
-            outcome.residual += std::abs(unaccounted) / turnover();
+            outcome.residual += left * std::abs(unaccounted) / turnover();
             outcome.converged = outcome.residual < tolerance;
         }
         if (outcome.converged) {
