@@ -1,4 +1,4 @@
-# beltsim_module(FOLDER [NUMERIC] [USES target...]) makes a library of src/FOLDER/*.cpp, which is
+#beltsim_module(FOLDER[NUMERIC][USES target...]) makes a library of src / FOLDER/*.cpp, which is
 # named after the last folder: io/text gives beltsim_text.
 # A folder without sources gives a library that only passes on what it uses.
 # Only NUMERIC modules are worth the build time of full optimisation.
@@ -42,7 +42,6 @@ target_link_libraries(beltsim_fv PUBLIC OpenMP::OpenMP_CXX
                       PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen> ${KLU_LIBRARY})
 beltsim_module(engine NUMERIC USES beltsim_core beltsim_fv beltsim_physics)
 beltsim_module(field NUMERIC USES beltsim_core beltsim_physics)
-beltsim_module(geostationary NUMERIC USES beltsim_field Eigen3::Eigen)
 beltsim_module(assimilation NUMERIC USES beltsim_engine beltsim_field Eigen3::Eigen)
 beltsim_module(verify USES beltsim_fv)
 beltsim_module(waves NUMERIC USES beltsim_core beltsim_physics OpenMP::OpenMP_CXX)
@@ -52,9 +51,11 @@ set_source_files_properties(coefficients/interpolator.cpp PROPERTIES
 beltsim_module(drivers USES beltsim_text nlohmann_json::nlohmann_json)
 beltsim_module(indices USES beltsim_drivers)
 beltsim_module(measurements USES beltsim_drivers beltsim_netcdf beltsim_physics)
+beltsim_module(geostationary NUMERIC USES beltsim_field beltsim_measurements Eigen3::Eigen)
+beltsim_module(forecast USES beltsim_geostationary beltsim_indices)
 beltsim_module(io/json USES beltsim_text nlohmann_json::nlohmann_json PkgConfig::muparser)
 beltsim_module(config USES beltsim_json beltsim_engine beltsim_coefficients beltsim_indices
-               beltsim_measurements beltsim_waves beltsim_field beltsim_geostationary
+               beltsim_measurements beltsim_waves beltsim_field beltsim_forecast
                beltsim_assimilation)
 beltsim_module(output NUMERIC USES beltsim_netcdf PkgConfig::hdf5 PkgConfig::isal)
 beltsim_module(run USES beltsim_config beltsim_output OpenMP::OpenMP_CXX Threads::Threads)

@@ -33,6 +33,8 @@ struct Observation {
     /// ln of the flux per steradian, and its standard deviation.
     double log_flux = 0;
     double error = 0;
+    /// For a source with a view: the satellite's, to the east.
+    double longitude_deg = unset;
 };
 
 /// A part of what an instrument looks at, as its image in the dipole.

@@ -8,8 +8,9 @@
 #include "core/memory.hpp"
 #include "geostationary/boundary.hpp"
 #include "io/json/document.hpp"
-#include "measurements/measurements.hpp"
+#include "measurements/screen.hpp"
 #include "physics/constants.hpp"
+#include "physics/kinematics.hpp"
 
 #include <fmt/core.h>
 
@@ -57,11 +58,12 @@ assimilation::View orbit_view(const Node& longitude, Draft& draft) {
         longitude.fail("a geostationary satellite needs a run with several shells and time.start.");
     }
     draft.require_kp(longitude);
-    return [orbit = shipped_orbit(), degrees = longitude.number(), kp = model.drivers.kp,
-            start_s = *draft.run.window.start_utc_s, last_l = shells_of(model).back(),
-            key = std::pair{-HUGE_VAL, false}, last = std::vector<assimilation::Direction>()](
+    return [orbit = shipped_orbit(), kp = model.drivers.kp, start_s = *draft.run.window.start_utc_s,
+            last_l = shells_of(model).back(), key = std::tuple{-HUGE_VAL, false, 0.0},
+            last = std::vector<assimilation::Direction>()](
                const assimilation::Observation& seen) mutable {
-        if (std::exchange(key, {seen.time_s, seen.is_daily}) != key) {
+        const double degrees = seen.longitude_deg;
+        if (std::exchange(key, {seen.time_s, seen.is_daily, degrees}) != key) {
             const double hour = (start_s + seen.time_s) / 3600 + degrees / 15;
             const geostationary::View view =
                 orbit.view(degrees, kp(just_before(seen.time_s)),
@@ -113,7 +115,8 @@ assimilation::Observation observation_of(const measurements::Measurement& point,
             .pitch_angle_deg = has_angle ? point.equatorial_angle_deg() : assimilation::unset,
             .b_over_beq = std::isnan(point.b_over_beq) ? 1 : point.b_over_beq,
             .log_flux = std::log(point.flux / (is_summed ? 4 * std::numbers::pi : 1)),
-            .error = std::hypot(error, point.error > 0 ? std::log1p(point.error / point.flux) : 0)};
+            .error = std::hypot(error, point.error > 0 ? std::log1p(point.error / point.flux) : 0),
+            .longitude_deg = point.longitude_deg};
 }
 
 /// Whether a point's energy and L* are those of the run, which a wrong unit would prevent.
@@ -125,10 +128,24 @@ bool is_near_grid(const assimilation::Observation& seen, const engine::Model& mo
            !(seen.l_star < inner) && !(seen.l_star > outer);
 }
 
+/// ln(measured/initial state), roughly: 45° stands for a mean over directions.
+double misfit_at_start(const assimilation::Observation& seen, const engine::Model& model) {
+    const double degrees = std::isnan(seen.pitch_angle_deg) ? 45 : seen.pitch_angle_deg;
+    const double outer = model.radial ? model.radial->l_edges.back() : model.l_star;
+    const auto flux_at = [&](double energy_mev) {
+        return physics::flux_per_psd(energy_mev) *
+               model.initial_psd.at({.y = std::sin(degrees * physics::radians_per_degree),
+                                     .energy_mev = energy_mev,
+                                     .l_star = std::isnan(seen.l_star) ? outer : seen.l_star,
+                                     .kp = model.drivers.kp_at(0)});
+    };
+    // The flux above an energy is about a third of that energy times the flux at it.
+    return seen.log_flux -
+           std::log(flux_at(seen.energy_mev) * (seen.integral ? seen.energy_mev / 3 : 1));
+}
+
 /// Adds a source's points within the run, in an order that does not depend on the file's.
 void add_observations(const Node& source, int number, Plan& plan, Draft& draft) {
-    /// Rows this far apart are means over local time.
-    constexpr double daily_s = 12 * 3600;
     const std::optional<measurements::Measurements> given = measurements_of(source, draft);
     if (!given) {
         return;
@@ -140,14 +157,19 @@ void add_observations(const Node& source, int number, Plan& plan, Draft& draft) 
     std::size_t kept = 0;
     std::size_t unusable = 0;
     bool any_near = false;
+    std::vector<double> misfits;
     double row_s = -HUGE_VAL;
     double row_before_s = -HUGE_VAL;
     for (const measurements::Measurement& point : measured.points()) {
-        const double time_s = point.time_s - origin_s;
-        if (time_s > row_s) {
-            row_before_s = std::exchange(row_s, time_s);
+        if (point.time_s > row_s) {
+            row_before_s = std::exchange(row_s, point.time_s);
         }
-        if (time_s < 0 || time_s > std::min(window.duration_s, draft.measured_until_s)) {
+        // A mean over local time acts at its middle, and any other once it is complete.
+        const bool is_daily = point.averaging.length_s() >= geostationary::half_day_s;
+        const double known_s = point.averaging.end_s - origin_s;
+        const double time_s = known_s - point.averaging.length_s() / 2;
+        const double acts_s = is_daily ? time_s : known_s;
+        if (time_s < 0 || acts_s > window.duration_s || known_s > draft.measured_until_s) {
             continue;
         }
         assimilation::Observation seen = observation_of(point, source["error"].number());
@@ -155,14 +177,20 @@ void add_observations(const Node& source, int number, Plan& plan, Draft& draft) 
             ++unusable;
             continue;
         }
-        seen.cycle = std::max(std::lround(std::ceil(time_s / plan.settings.every_s)), 1L);
+        seen.cycle = std::max(std::lround(std::ceil(acts_s / plan.settings.every_s)), 1L);
         seen.time_s = time_s;
         seen.source = number;
-        seen.is_daily = time_s - row_before_s >= daily_s;
+        // A track has no use for this, but the check sum in its checkpoints holds it.
+        seen.is_daily =
+            source.has("longitude") ? is_daily : row_s - row_before_s >= geostationary::half_day_s;
         plan.observations.push_back(seen);
-        ++kept;
+        // Ever fewer of a long track's points are needed.
+        if (kept++ % (1 + misfits.size() / 64) == 0 && is_near_grid(seen, draft.run.model)) {
+            misfits.push_back(misfit_at_start(seen, draft.run.model));
+        }
         any_near = any_near || source.has("longitude") || is_near_grid(seen, draft.run.model);
     }
+    draft.add_warnings(measurements::far_from_model(measured.name(), std::move(misfits)));
     if (unusable > 0) {
         draft.run.notes.push_back(
             fmt::format("{}: ignored {} points that have no positive flux, or no L*.",

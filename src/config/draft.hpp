@@ -27,9 +27,11 @@ struct Draft {
     bool has_index_rule = false;
     /// At the start, the value of everything that remembers the time before it.
     std::vector<double> first_values;
-    /// In a forecast: no measurement after this time is used, and Kp is what was known then.
+    /// No flux measured after this time is used. In a forecast, Kp is what was known then.
     double measured_until_s = HUGE_VAL;
     std::function<indices::IndexRecord(const indices::IndexRecord&)> revise_kp;
+    /// In place of read_variables: the key `variables`, of which only those in use are computed.
+    const Node* unread_variables = nullptr;
     /// For settings_of.
     std::map<std::string, std::string> meanings;
 

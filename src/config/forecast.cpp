@@ -1,6 +1,7 @@
 #include "config/forecast.hpp"
 
 #include "assimilation/plan.hpp"
+#include "config/forecast_model.hpp"
 #include "config/run_spec.hpp"
 #include "drivers/gaps.hpp"
 #include "geostationary/boundary.hpp"
@@ -14,7 +15,7 @@
 namespace beltsim::config {
 namespace {
 
-using IndexIntervals = std::vector<indices::IndexInterval>;
+using IndexIntervals = forecast::Intervals;
 
 /// The rows of the forecast's own files, and then those that the run's files mark as predicted.
 IndexIntervals predicted_kp(const Node& forecast, indices::IndexRecord own, Draft& draft) {
@@ -34,25 +35,23 @@ IndexIntervals predicted_kp(const Node& forecast, indices::IndexRecord own, Draf
     return merged_record(records).intervals;
 }
 
-indices::IndexRecord kp_of_forecast(const Node& forecast, const indices::IndexRecord& record,
-                                    Draft& draft) {
+indices::IndexRecord kp_of_forecast(const Node& root, indices::IndexRecord record, Draft& draft) {
+    const Node& forecast = root["forecast"];
     RunConfig& run = draft.run;
     const double origin_s = record.dated ? run.window.start_utc_s.value_or(0) : 0;
     const double issued_s = origin_s + draft.measured_until_s;
     const double end_s = origin_s + run.window.duration_s;
-    const bool is_held = forecast["drivers"].is("held");
+    const bool is_predicted = forecast["drivers"].is("predicted");
     const IndexIntervals predicted =
-        is_held ? IndexIntervals() : predicted_kp(forecast, record, draft);
+        is_predicted ? predicted_kp(forecast, record, draft) : IndexIntervals();
+    const forecast::ByLead expected =
+        forecast["drivers"].is("held") ? forecast::ByLead() : expected_kp(root);
 
-    double observed_s = -HUGE_VAL;
-    for (const indices::IndexInterval& each : record.intervals) {
-        if (!each.predicted && each.end_s <= issued_s + drivers::same_time_s) {
-            observed_s = each.end_s;
-        }
-    }
-    if (std::isinf(observed_s)) {
+    forecast::keep_known(record.intervals, issued_s);
+    if (record.intervals.empty()) {
         forecast["issued"].fail(record.name + " has no observed Kp before this time.");
     }
+    const double observed_s = record.intervals.back().end_s;
     run.forecast.value().newest_s["kp"] = observed_s - origin_s;
     double covered_s = 0;
     for (const indices::IndexInterval& each : predicted) {
@@ -60,13 +59,33 @@ indices::IndexRecord kp_of_forecast(const Node& forecast, const indices::IndexRe
             std::max(std::min(each.end_s, end_s) - std::max(each.start_s, observed_s), 0.0);
         run.forecast.value().newest_s["kp_forecast"] = each.end_s - origin_s;
     }
-    if (!is_held && covered_s < end_s - observed_s - 1) {
+    if (is_predicted && covered_s < end_s - observed_s - 1) {
         run.warnings.push_back(fmt::format(
-            "no forecast gives Kp for {:.0f} of the {:.0f} h after its last observed value. It is "
-            "held there.",
-            (end_s - observed_s - covered_s) / 3600, (end_s - observed_s) / 3600));
+            "no forecast gives Kp for {:.0f} of the {:.0f} h after its last observed value. {}",
+            (end_s - observed_s - covered_s) / 3600, (end_s - observed_s) / 3600,
+            expected.weights.empty() ? "It is held there."
+                                     : "What its past leads us to expect stands in."));
     }
-    return kp_as_issued(record, predicted, issued_s, end_s);
+    forecast::continue_kp(record.intervals, predicted, expected, end_s);
+    return record;
+}
+
+/// For each day: the factor on the flux at geostationary orbit, and the spread.
+json::Json odds_of_days(const Node& root, forecast::Issue issue, Draft& draft) {
+    const geostationary::Boundary& boundary = *draft.run.geostationary;
+    const Timeline& timeline = *draft.run.timeline;
+    const Node& place = root["forecast"].has("longitude") ? root["forecast"]
+                        : root.has("geostationary")       ? root["geostationary"]
+                                                          : root["geostationary_model"];
+    issue.longitude_deg = place["longitude"].number();
+    const std::vector<forecast::Day> days = days_of(issue, timeline, boundary, [&](double time_s) {
+        return forecast::log_flux_of(boundary, timeline, time_s);
+    });
+    json::Json list = json::Json::array();
+    for (const Odds& odds : odds_of(root, days, issue.issued_s, draft)) {
+        list.push_back({{"factor", odds.factor}, {"spread", odds.spread}});
+    }
+    return list;
 }
 
 } // namespace
@@ -77,43 +96,12 @@ json::Spec forecast_spec() {
         {required("analysis", path(), "The result whose checkpoint it starts from."),
          required("from", json::text(), "The date of the state that it starts from."),
          required("issued", json::text(), "No measurement after this date is used."),
-         defaulted("drivers", choice({"predicted", "held", "known"}), R"("predicted")",
-                   "After that date: Kp as it is predicted, Kp held, or every index as measured."),
+         defaulted("drivers", choice({"predicted", "expected", "held", "known"}), R"("predicted")",
+                   "After that date: Kp as it is predicted, as it is to be expected or held, or "
+                   "every index as measured."),
+         optional("longitude", quantity(angle_deg(), {.min = -180, .max = 360}),
+                  "Where the odds at geostationary orbit hold; by default at the satellite."),
          optional("kp_file", any_of({path(), list(path(), 1, 100)}), "The forecast of Kp.")});
-}
-
-indices::IndexRecord kp_as_issued(indices::IndexRecord record, const IndexIntervals& forecast,
-                                  double issued_s, double end_s) {
-    IndexIntervals& rows = record.intervals;
-    std::erase_if(rows, [&](const indices::IndexInterval& each) {
-        return each.predicted || each.end_s > issued_s + drivers::same_time_s;
-    });
-    if (rows.empty()) {
-        return record;
-    }
-    const auto hold_until = [&](double time_s) {
-        if (const indices::IndexInterval last = rows.back(); time_s > last.end_s) {
-            rows.push_back({last.end_s, time_s, last.value});
-        }
-    };
-    for (const indices::IndexInterval& each : forecast) {
-        if (each.end_s > rows.back().end_s) {
-            hold_until(each.start_s);
-            rows.push_back({rows.back().end_s, each.end_s, each.value});
-        }
-    }
-    hold_until(end_s);
-    return record;
-}
-
-void forget_indices_after(double time_s, Draft& draft) {
-    for (auto& [name, intervals] : draft.indices) {
-        if (name != "kp") {
-            std::erase_if(intervals, [&](const indices::IndexInterval& each) {
-                return each.end_s > time_s + drivers::same_time_s;
-            });
-        }
-    }
 }
 
 void read_forecast_and_drivers(const Node& root, Draft& draft) {
@@ -133,6 +121,10 @@ void read_forecast_and_drivers(const Node& root, Draft& draft) {
     if (!forecast["drivers"].is("predicted")) {
         refuse_keys(forecast, {"kp_file"}, R"("drivers": "predicted")");
     }
+    if (forecast["drivers"].is("expected") && !root.has("forecast_model")) {
+        forecast["drivers"].fail(
+            "\"expected\" needs the key \"forecast_model\", as standard-3 has it.");
+    }
     run.forecast = {forecast["analysis"].path(), from_s};
     if (std::error_code absent;
         std::filesystem::equivalent(run.forecast->analysis, run.output.file, absent)) {
@@ -145,24 +137,28 @@ void read_forecast_and_drivers(const Node& root, Draft& draft) {
         return;
     }
     draft.revise_kp = [&](const indices::IndexRecord& record) {
-        return kp_of_forecast(forecast, record, draft);
+        return kp_of_forecast(root, record, draft);
     };
     read_kp_and_indices(root, draft);
     draft.revise_kp = nullptr;
     if (forecast.has("kp_file") && !run.forecast->newest_s.contains("kp")) {
         forecast["kp_file"].fail("this continues the run's own Kp, which must come from a file.");
     }
-    forget_indices_after(draft.measured_until_s, draft);
+    for (auto& [name, intervals] : draft.indices) {
+        if (name != "kp") {
+            forecast::keep_known(intervals, draft.measured_until_s);
+        }
+    }
 }
 
-void settle_forecast(Draft& draft) {
+void settle_forecast(const Node& root, Draft& draft) {
     RunConfig& run = draft.run;
     if (!run.forecast) {
         return;
     }
     std::erase_if(run.identity.settings,
                   [](const auto& entry) { return entry.first.starts_with("forecast."); });
-    json::Json newest(run.forecast->newest_s);
+    std::map<std::string, double> newest = run.forecast->newest_s;
     for (const auto& [name, intervals] : draft.indices) {
         if (!newest.contains(name) && !intervals.empty()) {
             newest[name] = std::min(intervals.back().end_s, draft.measured_until_s);
@@ -177,7 +173,17 @@ void settle_forecast(Draft& draft) {
             newest[fmt::format("assimilate.{}", seen.source)] = seen.time_s;
         }
     }
-    run.output.attributes["newest_inputs"] = json::to_text(newest);
+    run.output.attributes["newest_inputs"] = json::to_text(json::Json(newest));
+    if (const Node& drivers = root["forecast"]["drivers"];
+        run.geostationary && (drivers.is("predicted") || drivers.is("expected"))) {
+        run.output.attributes["geostationary_odds"] =
+            json::to_text(odds_of_days(root,
+                                       {.start_utc_s = run.window.start_utc_s.value_or(0),
+                                        .issued_s = draft.measured_until_s,
+                                        .end_s = run.window.duration_s,
+                                        .newest_s = std::move(newest)},
+                                       draft));
+    }
 }
 
 } // namespace beltsim::config

@@ -6,7 +6,7 @@
 #include "engine/layout.hpp"
 #include "geostationary/boundary.hpp"
 #include "io/text/delimited.hpp"
-#include "measurements/measurements.hpp"
+#include "measurements/screen.hpp"
 #include "physics/constants.hpp"
 
 #include <fmt/core.h>
@@ -19,8 +19,6 @@ namespace {
 
 using geostationary::Observation;
 
-/// Rows this far apart are means over local time.
-constexpr double half_day_s = 12 * 3600;
 constexpr double least_channel_mev = 0.02;
 constexpr double most_channel_mev = 10;
 
@@ -31,67 +29,6 @@ std::vector<double> by_energy(const Node& list, std::size_t count) {
     }
     return list.numbers();
 }
-
-/// The mean of each channel over directions, and over each piece of time.
-class Binner {
-  public:
-    Binner(const Timeline& timeline, const drivers::Window& window, bool dated,
-           double longitude_deg)
-        : edges_s_(timeline.edges_s()), origin_s_(dated ? window.start_utc_s.value_or(0) : 0),
-          dated_(dated), longitude_deg_(longitude_deg) {}
-
-    void add(const measurements::ChannelSeries& channel) {
-        const std::vector<drivers::Sample>& rows = channel.samples;
-        const bool is_summed = channel.directions == measurements::Directions::omnidirectional;
-        const double weight =
-            std::isnan(channel.pitch_angle_deg)
-                ? 1
-                : std::max(std::sin(channel.pitch_angle_deg * physics::radians_per_degree), 0.01);
-        for (std::size_t i = 0; i < rows.size(); ++i) {
-            const double time_s = rows[i].time_s - origin_s_;
-            const auto end = std::ranges::lower_bound(edges_s_, time_s);
-            if (std::isnan(rows[i].value) || end == edges_s_.begin() || end == edges_s_.end()) {
-                continue;
-            }
-            const double apart_s =
-                std::min(i > 0 ? rows[i].time_s - rows[i - 1].time_s : HUGE_VAL,
-                         i + 1 < rows.size() ? rows[i + 1].time_s - rows[i].time_s : HUGE_VAL);
-            Bin& bin = bins_[{end - edges_s_.begin() - 1, channel.integral, channel.energy_mev}];
-            bin.weight += weight;
-            bin.flux += weight * rows[i].value / (is_summed ? 4 * std::numbers::pi : 1);
-            bin.time_s += weight * time_s;
-            bin.is_local = dated_ && apart_s < half_day_s;
-        }
-    }
-
-    [[nodiscard]] std::vector<Observation> observations() const {
-        std::vector<Observation> all;
-        for (const auto& [key, bin] : bins_) {
-            const auto [piece, integral, energy_mev] = key;
-            // To a tenth of an hour, so that the channels of a piece share one view.
-            const double hour =
-                std::round((origin_s_ + bin.time_s / bin.weight) / 360 + longitude_deg_ / 1.5) / 10;
-            if (bin.flux > 0) {
-                all.push_back({piece, energy_mev, integral, bin.flux / bin.weight,
-                               bin.is_local ? std::optional(hour) : std::nullopt});
-            }
-        }
-        return all;
-    }
-
-  private:
-    struct Bin {
-        double weight = 0;
-        double flux = 0;
-        double time_s = 0;
-        bool is_local = false;
-    };
-    const std::vector<double>& edges_s_;
-    double origin_s_;
-    bool dated_;
-    double longitude_deg_;
-    std::map<std::tuple<std::size_t, bool, double>, Bin> bins_;
-};
 
 /// Keeps the observations' course for a resumed run to compare, and tells of their gaps.
 void account_for(const std::vector<Observation>& observations, const std::string& name,
@@ -169,25 +106,62 @@ engine::Field geostationary_scale(const Node& side, Draft& draft) {
     return scale;
 }
 
-} // namespace
-
 geostationary::EmpiricalModel empirical_model(const Node& node, Draft& draft) {
     geostationary::EmpiricalModel model{.longitude_deg = node["longitude"].number(),
                                         .energies_mev = node["energies"].rising_numbers()};
     model.start = by_energy(node["start"], model.energies_mev.size());
-    for (const auto& [key, terms] :
-         {std::pair{"supply", &model.supply}, {"loss", &model.loss}, {"factor", &model.factor}}) {
-        for (const Node& term : node[key].items()) {
+    for (const auto& [key, terms] : {std::pair{"supply", &model.supply},
+                                     {"loss", &model.loss},
+                                     {"factor", &model.factor},
+                                     {"swing_cos", &model.swing_cos},
+                                     {"swing_sin", &model.swing_sin}}) {
+        for (const Node& term :
+             node.has(key) ? std::span(node[key].items()) : std::span<const Node>()) {
             terms->push_back({by_energy(term["weights"], model.energies_mev.size()),
                               column_of(term["term"], draft)});
         }
     }
     model.learning = {node["learning"].number(), node["memory"].number()};
+    model.tail = node.has("tail") ? node["tail"].number() : model.tail;
+    model.settling_s = node.has("settling") ? node["settling"].number() : 0;
     model.pitch_angles = [shape = field_of(node["pitch_angles"], draft, Sign::positive),
                           kp = draft.run.model.drivers.kp_at(0)](double y) {
         return shape.at({.y = y, .kp = kp});
     };
     return model;
+}
+
+/// Compares each channel with the model as it would be without any measurement.
+void warn_of_far_channels(const Node& node, std::span<const Observation> observations,
+                          const geostationary::Boundary& alone, Draft& draft) {
+    std::map<std::pair<bool, double>, std::vector<double>> misfits;
+    for (const Observation& seen : observations) {
+        misfits[{seen.integral, seen.energy_mev}].push_back(alone.misfit(seen));
+    }
+    for (auto& [channel, values] : misfits) {
+        const std::vector<std::string> warnings = measurements::far_from_model(
+            fmt::format("{}, {} {:g} MeV", node["file"].key(), channel.first ? "above" : "at",
+                        channel.second),
+            std::move(values));
+        if (!warnings.empty()) {
+            draft.add_warnings(warnings);
+            return;
+        }
+    }
+}
+
+} // namespace
+
+geostationary::Boundary boundary_of(const Node& node, geostationary::Orbit orbit,
+                                    geostationary::Boundary::Drivers drivers, Draft& draft) {
+    const Timeline& timeline = *draft.timeline(node);
+    geostationary::EmpiricalModel model = empirical_model(node, draft);
+    drivers.kp = *column_named("kp", node, draft);
+    for (std::size_t piece = 0; piece < timeline.size(); ++piece) {
+        drivers.spans_s.push_back(timeline.span_s(piece));
+    }
+    return {std::move(orbit), std::move(model), std::move(drivers),
+            draft.run.model.radial.value().l_edges.back()};
 }
 
 std::vector<Observation> observations_of(const Node& node, Draft& draft) {
@@ -200,22 +174,22 @@ std::vector<Observation> observations_of(const Node& node, Draft& draft) {
     }
     measurements::Measurements& measured = *given;
     const std::string name = measured.name();
-    Binner binner(*draft.timeline(node), draft.run.window, measured.dated(),
-                  node["longitude"].number());
-    for (const measurements::ChannelSeries& channel :
-         placed(node["file"].place(), [&] { return series_of(std::move(measured)); })) {
+    const bool dated = measured.dated();
+    std::vector<measurements::ChannelMeans> channels =
+        placed(node["file"].place(), [&] { return means_of(std::move(measured)); });
+    std::erase_if(channels, [&](const measurements::ChannelMeans& channel) {
         if (channel.energy_mev >= least_channel_mev && channel.energy_mev <= most_channel_mev) {
-            binner.add(channel);
-        } else {
-            draft.run.warnings.push_back(fmt::format(
-                "{}: the channel at {:g} MeV is ignored, as the boundary takes {:g} to {:g} MeV.",
-                name, channel.energy_mev, least_channel_mev, most_channel_mev));
+            return false;
         }
-    }
-    std::vector<Observation> observations = binner.observations();
-    std::erase_if(observations, [&](const Observation& seen) {
-        return draft.run.timeline->edges_s()[seen.piece + 1] > draft.measured_until_s;
+        draft.run.warnings.push_back(fmt::format(
+            "{}: the channel at {:g} MeV is ignored, as the boundary takes {:g} to {:g} MeV.", name,
+            channel.energy_mev, least_channel_mev, most_channel_mev));
+        return true;
     });
+    std::vector<Observation> observations = geostationary::observations_on(
+        *draft.timeline(node), channels, draft.run.window.start_utc_s.value_or(0), dated);
+    std::erase_if(observations,
+                  [&](const Observation& seen) { return seen.known_s > draft.measured_until_s; });
     account_for(observations, name, draft);
     return observations;
 }
@@ -248,21 +222,19 @@ engine::Boundary geostationary_side(const Node& root, Draft& draft) {
                   "measurement.\n       \"model\": \"standard-2\" has one.");
     }
     const std::shared_ptr<const Timeline> timeline = draft.timeline(side);
-    geostationary::EmpiricalModel model = empirical_model(root["geostationary_model"], draft);
-    geostationary::Boundary::Drivers drivers{.kp = *column_named("kp", side, draft),
-                                             .longitude_deg = model.longitude_deg};
-    for (std::size_t piece = 0; piece < timeline->size(); ++piece) {
-        drivers.spans_s.push_back(timeline->span_s(piece));
-    }
-    if (root.has("geostationary")) {
-        drivers.longitude_deg = root["geostationary"]["longitude"].number();
-        drivers.observations = observations_of(root["geostationary"], draft);
-    }
     engine::Radial& radial = *draft.run.model.radial;
     const std::filesystem::path table = locate(orbit_table_name, "", Shipped::data);
     draft.meanings[side.key()] = draft.add_input(table);
-    const auto boundary = std::make_shared<const geostationary::Boundary>(
-        read_orbit(table), std::move(model), std::move(drivers), radial.l_edges.back());
+    const geostationary::Orbit orbit = read_orbit(table);
+    const Node& model = root["geostationary_model"];
+    auto boundary =
+        std::make_shared<const geostationary::Boundary>(boundary_of(model, orbit, {}, draft));
+    if (root.has("geostationary")) {
+        std::vector<Observation> observations = observations_of(root["geostationary"], draft);
+        warn_of_far_channels(root["geostationary"], observations, *boundary, draft);
+        boundary = std::make_shared<const geostationary::Boundary>(
+            boundary_of(model, orbit, {.observations = std::move(observations)}, draft));
+    }
     draft.run.geostationary = boundary;
     for (const double log_flux : boundary->spectrum(timeline->first())) {
         draft.first_values.push_back(log_flux);

@@ -32,6 +32,12 @@ json::Spec geostationary_model_spec(const std::vector<std::string>& variables) {
          required("supply", list(term, 1, most), "The terms of ln(flux added in a day)."),
          required("loss", list(term, 1, most), "The terms of ln(rate of loss a day)."),
          defaulted("factor", list(term, 0, most), "[]", "The terms of ln(a passing factor)."),
+         optional("swing_cos", list(term, 1, most),
+                  "The terms of ln(flux) that go with the cosine of local time."),
+         optional("swing_sin", list(term, 1, most), "Those that go with its sine."),
+         optional("tail", number({.min = -10, .max = -0.5}),
+                  "The flattest slope of the spectrum above the last energy."),
+         optional("settling", span_spec(), "The time in which hourly measurements take hold."),
          required("learning", number({.min = 0, .max = 1}),
                   "The share of a measurement's misfit that goes into the supply."),
          required("memory", span_spec(), "The time in which the supply forgets that.")});

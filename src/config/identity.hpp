@@ -30,6 +30,8 @@ struct History {
     /// The knots are separate measurements, in the order of time, with nothing between them. Each
     /// bears on the state from its own time on.
     bool discrete = false;
+    /// What a message says in place of the name, which checkpoints keep.
+    std::string shown;
     bool operator==(const History&) const = default;
 };
 

@@ -4,6 +4,7 @@
 
 #include "drivers/outage.hpp"
 #include "io/text/paths.hpp"
+#include "measurements/screen.hpp"
 
 namespace beltsim::config {
 
@@ -56,6 +57,8 @@ std::optional<measurements::Measurements> measured_in(const Node& source, measur
     draft.add_warnings(measured.warnings);
     if (source.has("longitude")) {
         draft.add_warnings(settle_longitudes(measured, source["longitude"].number()));
+        const double origin_s = measured.dated() ? draft.run.window.start_utc_s.value_or(0) : 0;
+        draft.add_warnings(screen(measured, origin_s + draft.measured_until_s));
     }
     return measured;
 }

@@ -59,7 +59,7 @@ std::vector<std::string> variable_names(const json::Source& source) {
 json::Base model_base() {
     return {"model",
             {"l_star", "grid", "grid.pitch_angle", "grid.energy", "boundaries", "time", "variables",
-             "indices", "geostationary_model", "solver", "output"}};
+             "indices", "geostationary_model", "forecast_model", "solver", "output"}};
 }
 
 RunDocument read_run_document(const std::filesystem::path& file,

@@ -1,12 +1,12 @@
 #include "config/orbit_replay.hpp"
 
-#include "config/forecast.hpp"
 #include "config/geostationary.hpp"
 #include "config/model_file.hpp"
 #include "core/locate.hpp"
 #include "physics/constants.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace beltsim::config {
 namespace {
@@ -22,13 +22,25 @@ std::vector<drivers::Sample> measured_at_orbit(const std::filesystem::path& file
                                                double energy_mev) {
     const Node root = root_of(file, overrides);
     std::vector<drivers::Sample> samples;
-    if (root.has("geostationary")) {
-        Draft draft;
-        read_schedule(root, draft);
-        for (const auto& seen : observations_of(root["geostationary"], draft)) {
-            if (seen.integral && seen.energy_mev == energy_mev) {
-                samples.push_back({draft.run.timeline->edges_s()[seen.piece + 1], seen.flux});
-            }
+    if (!root.has("geostationary")) {
+        return samples;
+    }
+    const Node& model = root["geostationary_model"];
+    const geostationary::SpectrumShape shape(model["energies"].rising_numbers(),
+                                             model.has("tail") ? model["tail"].number()
+                                                               : geostationary::usual_tail);
+    std::vector<double> usual = model["start"].numbers();
+    usual.resize(shape.energies_mev().size(), 1); // The run refuses a wrong count.
+    std::ranges::transform(usual, usual.begin(), [](double flux) { return std::log(flux); });
+    Draft draft;
+    read_schedule(root, draft);
+    for (const auto& seen : observations_of(root["geostationary"], draft)) {
+        const double time_s = draft.run.timeline->edges_s()[seen.piece + 1];
+        if (seen.integral && std::abs(seen.energy_mev / energy_mev - 1) <= 0.05 &&
+            (samples.empty() || samples.back().time_s < time_s)) {
+            samples.push_back(
+                {time_s, seen.flux * std::exp(shape.log_above(usual, energy_mev) -
+                                              shape.log_above(usual, seen.energy_mev))});
         }
     }
     return samples;
@@ -37,7 +49,8 @@ std::vector<drivers::Sample> measured_at_orbit(const std::filesystem::path& file
 OrbitReplay::OrbitReplay(const std::filesystem::path& file,
                          const std::vector<std::string>& overrides)
     : root_(root_of(file, overrides)),
-      orbit_(read_orbit(locate(orbit_table_name, "", Shipped::data))) {
+      orbit_(read_orbit(locate(orbit_table_name, "", Shipped::data))),
+      expected_(expected_kp(root_)) {
     whole_.run.file = file;
     read_grid(root_, whole_);
     read_schedule(root_, whole_);
@@ -51,69 +64,90 @@ OrbitReplay::OrbitReplay(const std::filesystem::path& file,
         root_["kp"].fail("a replay needs Kp as it changed. Give a file.");
     }
     observations_ = observations_of(root_["geostationary"], whole_);
+    whole_.unread_variables = root_.has("variables") ? &root_["variables"] : nullptr;
+    analysis_ =
+        boundary_of(root_["geostationary_model"], orbit_, {.observations = observations_}, whole_);
 }
 
 /// As for a run that starts at that time, and so remembers the month before it.
-Draft OrbitReplay::drivers_from(double issued_s, int days, bool indices_known) const {
+Draft OrbitReplay::drivers_from(forecast::Issue& issue, double issued_s, Drivers drivers) const {
     Draft draft;
     draft.run.file = whole_.run.file;
-    read_grid(root_, draft);
-    const drivers::Window& window = draft.run.window = {
-        whole_.run.window.start_utc_s.value_or(0) + issued_s, days * physics::seconds_per_day};
+    draft.run.model = whole_.run.model;
+    const drivers::Window& window = draft.run.window = {issue.start_utc_s, issue.end_s};
     draft.index_options = whole_.index_options;
     draft.has_index_rule = whole_.has_index_rule;
+    draft.unread_variables = whole_.unread_variables;
     for (const auto& [name, intervals] : whole_.indices) {
-        std::vector<indices::IndexInterval>& kept = draft.indices[name];
+        forecast::Intervals& kept = draft.indices[name];
         for (auto each = std::ranges::upper_bound(intervals, issued_s - lead_in_s, {},
                                                   &indices::IndexInterval::end_s);
              each != intervals.end() && each->start_s < issued_s + window.duration_s; ++each) {
             kept.push_back({each->start_s - issued_s, each->end_s - issued_s, each->value});
         }
+        if (drivers != Drivers::known) {
+            forecast::keep_known(kept, 0);
+        }
+        if (!kept.empty()) {
+            issue.newest_s[name] = kept.back().end_s;
+        }
     }
-    indices::IndexRecord kp{.name = "Kp", .dated = false, .intervals = draft.indices["kp"]};
-    if (!indices_known) {
-        kp = kp_as_issued(std::move(kp), {}, 0, window.duration_s);
-        draft.indices["kp"] = kp.intervals;
-        forget_indices_after(0, draft);
+    forecast::Intervals& kp = draft.indices["kp"];
+    if (drivers != Drivers::known && !kp.empty()) {
+        forecast::continue_kp(kp, {}, drivers == Drivers::held ? forecast::ByLead() : expected_,
+                              window.duration_s);
     }
     indices::IndexOptions options;
     options.gaps.rule = drivers::Gaps::Rule::hold;
-    draft.kp = std::make_shared<const indices::KpSeries>(kp, window, options);
+    draft.kp = std::make_shared<const indices::KpSeries>(
+        indices::IndexRecord{.name = "Kp", .dated = false, .intervals = kp}, window, options);
     draft.run.model.drivers.kp = [series = draft.kp](double time_s) { return series->at(time_s); };
-    read_variables(root_, draft);
     return draft;
 }
 
-std::vector<double> OrbitReplay::forecast(double issued_s, int days, bool indices_known,
-                                          double energy_mev) const {
-    Draft draft = drivers_from(issued_s, days, indices_known);
-    const Node& key = root_["geostationary"];
-    const Timeline& timeline = *draft.timeline(key);
-    const std::vector<double>& edges_s = timeline.edges_s();
-    geostationary::Boundary::Drivers drivers{.kp = *column_named("kp", key, draft),
-                                             .longitude_deg = key["longitude"].number()};
-    for (std::size_t piece = 0; piece < timeline.size(); ++piece) {
-        drivers.spans_s.push_back(timeline.span_s(piece));
+OrbitReplay::Outlook OrbitReplay::outlook(double issued_s, int days, Drivers drivers,
+                                          double outage_s) const {
+    forecast::Issue issue{.start_utc_s = whole_.run.window.start_utc_s.value_or(0) + issued_s,
+                          .end_s = days * physics::seconds_per_day,
+                          .longitude_deg = root_["geostationary"]["longitude"].number()};
+    Draft draft = drivers_from(issue, issued_s, drivers);
+    const Timeline& timeline = *draft.timeline(root_);
+    const Timeline& whole = *whole_.run.timeline;
+    const auto since_issue = [&](const auto& each) {
+        return whole.edges_s()[each.piece + 1] - issued_s;
+    };
+
+    // The analysis serves up to where it has used nothing that was still unknown at the issue.
+    geostationary::Boundary::Drivers given;
+    const auto& analyses = analysis_.value().analyses();
+    const auto unsafe =
+        std::ranges::upper_bound(analyses, -outage_s - geostationary::half_day_s, {}, since_issue);
+    double from_s = timeline.edges_s().front();
+    if (unsafe != analyses.begin() && since_issue(unsafe[-1]) > from_s) {
+        from_s = issue.newest_s["geostationary"] = since_issue(unsafe[-1]);
+        given.start = unsafe[-1].after;
+        given.first_piece = timeline.any_piece_at(from_s) + 1;
     }
-    for (geostationary::Observation seen : observations_) {
-        const double time_s = whole_.run.timeline->edges_s()[seen.piece + 1] - issued_s;
-        if (time_s > edges_s.front() && time_s <= 0) {
-            seen.piece = std::ranges::lower_bound(edges_s, time_s) - edges_s.begin() - 1;
-            drivers.observations.push_back(seen);
+    for (auto seen = std::ranges::upper_bound(observations_, from_s, {}, since_issue);
+         seen != observations_.end() && since_issue(*seen) <= -outage_s; ++seen) {
+        if (seen->known_s <= issued_s - outage_s) {
+            issue.newest_s["geostationary"] = since_issue(*seen);
+            given.observations.push_back(*seen);
+            given.observations.back().piece = timeline.any_piece_at(since_issue(*seen));
         }
     }
-    const geostationary::Boundary boundary(
-        orbit_, empirical_model(root_["geostationary_model"], draft), std::move(drivers),
-        draft.run.model.radial.value().l_edges.back());
-    std::vector<double> means(days);
-    for (std::size_t piece = timeline.first(); piece < timeline.size(); ++piece) {
-        const auto day = static_cast<int>(timeline.middle_s(piece) / physics::seconds_per_day);
-        if (day < days) {
-            means[day] += boundary.flux_above(piece, energy_mev) * timeline.span_s(piece) /
-                          physics::seconds_per_day;
-        }
+    const bool is_resumed = given.start.has_value();
+    const geostationary::Boundary boundary =
+        boundary_of(root_["geostationary_model"], orbit_, std::move(given), draft);
+    Outlook result{days_of(issue, timeline, boundary, [&](double time_s) {
+        return is_resumed && time_s <= from_s
+                   ? forecast::log_flux_of(*analysis_, whole, issued_s + time_s)
+                   : forecast::log_flux_of(boundary, timeline, time_s);
+    })};
+    if (drivers == Drivers::expected) {
+        result.odds = odds_of(root_, result.days, 0, draft);
     }
-    return means;
+    return result;
 }
 
 } // namespace beltsim::config

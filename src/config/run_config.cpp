@@ -102,7 +102,7 @@ RunConfig load_run(const std::filesystem::path& file, const std::vector<std::str
     probe(run);
     run.identity.settings = settings_of(root, draft.meanings);
     read_assimilation(root, draft);
-    settle_forecast(draft);
+    settle_forecast(root, draft);
     return std::move(draft.run);
 }
 

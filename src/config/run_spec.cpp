@@ -2,6 +2,7 @@
 
 #include "config/assimilate.hpp"
 #include "config/forecast.hpp"
+#include "config/forecast_model.hpp"
 
 namespace beltsim::config {
 namespace run_keys {
@@ -241,6 +242,8 @@ Spec timing() {
         {optional("start", text(), "The date of the initial state, in UTC."),
          optional("end", text(), "The date at which the run ends."),
          optional("duration", span_spec(), "The length of the run."),
+         optional("measured_until", text(),
+                  "No flux whose averaging ends after this date is used."),
          defaulted("step", any_of({choice({"auto"}), span_spec()}), R"("auto")",
                    "A fixed step, or steps chosen by error control."),
          defaulted("method", choice({"sdirk2", "backward-euler"}), R"("sdirk2")",
@@ -314,6 +317,8 @@ Spec run(const std::vector<std::string>& variables) {
                  "The flux at geostationary orbit where none is measured."),
         optional("assimilate", sources_spec(), "Measured flux that corrects the state."),
         optional("assimilation", filter_spec(), "The filter that does so, and gives the spread."),
+        optional("forecast_model", forecast_model_spec(variables),
+                 "What a forecast expects of Kp, and its correction and spread."),
         optional("forecast", forecast_spec(), "Go on from another run, as if it were a past date."),
         optional("plasmapause", plasmapause(names),
                  "L* of the plasmapause. The default is 5.6 - 0.46 * kp_max, for the largest Kp "

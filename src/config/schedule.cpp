@@ -53,6 +53,9 @@ void read_schedule(const Node& root, Draft& draft) {
     if (run.window.start_utc_s) {
         draft.meanings["time.start"] = text::format_utc(*run.window.start_utc_s);
     }
+    if (root["time"].has("measured_until")) {
+        draft.measured_until_s = since_start(root["time"]["measured_until"], run.window);
+    }
     read_stepping(root["time"], run.window.duration_s, run.model.stepping);
 }
 

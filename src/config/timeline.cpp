@@ -59,22 +59,6 @@ std::vector<double> timeline_edges(const Draft& draft) {
 
 } // namespace
 
-Timeline::Timeline(std::vector<double> edges_s)
-    : edges_s_(std::move(edges_s)),
-      first_(std::ranges::lower_bound(edges_s_, -drivers::same_time_s) - edges_s_.begin()) {}
-
-std::size_t Timeline::piece_at(double time_s) const {
-    // Most timelines are even, so that this guess is right.
-    const double share = (time_s - edges_s_.front()) / (edges_s_.back() - edges_s_.front());
-    const auto guess = static_cast<std::size_t>(std::clamp(share, 0.0, 1.0) * double(size()));
-    if (guess >= first_ && guess < size() && edges_s_[guess] < time_s &&
-        time_s <= edges_s_[guess + 1]) {
-        return guess;
-    }
-    const auto begin = edges_s_.begin() + static_cast<std::ptrdiff_t>(first_) + 1;
-    return std::lower_bound(begin, edges_s_.end() - 1, time_s) - edges_s_.begin() - 1;
-}
-
 const std::shared_ptr<const Timeline>& Draft::timeline(const Node& user) {
     if (!run.timeline) {
         if (run.window.duration_s > most_hours * hour_s) {

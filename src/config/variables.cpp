@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <deque>
 #include <numeric>
 
 namespace beltsim::config {
@@ -12,43 +11,8 @@ namespace {
 
 using Series = std::vector<double>;
 
-/// The largest value of each piece and of the time before it.
-Series running_largest(const Series& values, const Timeline& timeline, double over_s) {
-    Series largest(values.size());
-    std::deque<std::size_t> falling;
-    for (std::size_t piece = 0; piece < values.size(); ++piece) {
-        while (!falling.empty() && values[falling.back()] <= values[piece]) {
-            falling.pop_back();
-        }
-        falling.push_back(piece);
-        while (timeline.edges_s()[falling.front() + 1] + over_s <= timeline.edges_s()[piece]) {
-            falling.pop_front();
-        }
-        largest[piece] = values[falling.front()];
-    }
-    return largest;
-}
-
-/// The mean up to the end of each piece, with weights that fall exponentially into the past. It
-/// starts as the plain mean of the time that there is.
-Series fading_mean(const Series& values, const Timeline& timeline, double memory_s) {
-    Series mean(values.size());
-    double sum = 0;
-    double weight = 0;
-    double share = 0;
-    for (std::size_t piece = 0; piece < values.size(); ++piece) {
-        if (piece == 0 || timeline.span_s(piece) != timeline.span_s(piece - 1)) {
-            share = -std::expm1(-timeline.span_s(piece) / memory_s);
-        }
-        sum += share * (values[piece] - sum);
-        weight += share * (1 - weight);
-        mean[piece] = sum / weight;
-    }
-    return mean;
-}
-
 Series formula_values(const Node& node, Draft& draft) {
-    const json::Formula formula = node.formula();
+    const json::Formula& formula = node.shared_formula();
     std::vector<Column> inputs;
     std::size_t count = 1;
     for (const std::string& name : formula.used()) {
@@ -104,6 +68,13 @@ std::vector<double> column_of(const Node& formula, Draft& draft) {
 }
 
 Column column_named(const std::string& name, const Node& user, Draft& draft) {
+    if (draft.unread_variables != nullptr && !draft.run.columns.contains(name)) {
+        const std::vector<Node>& variables = draft.unread_variables->items();
+        if (const auto found = std::ranges::find(variables, name, &Node::name);
+            found != variables.end()) {
+            draft.run.columns[name] = std::make_shared<const Series>(variable_of(*found, draft));
+        }
+    }
     if (!draft.run.columns.contains(name)) {
         const Timeline& timeline = *draft.timeline(user);
         Series values(timeline.size());
@@ -133,7 +104,10 @@ void settle_variables(Draft& draft) {
     if (const Series& values = draft.first_values; !values.empty()) {
         const double sum = std::accumulate(values.begin(), values.end(), 0.0);
         draft.run.identity.histories.push_back(
-            {.name = "the sum of what the month before the start leaves", .knots = {{0, sum}}});
+            {.name = "the sum of what the month before the start leaves",
+             .knots = {{0, sum}},
+             .shown = "an index or the geostationary flux of the month before the start has "
+                      "changed: the sum of what they leave"});
     }
 }
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 namespace beltsim::geostationary {
 namespace {
@@ -20,32 +21,47 @@ double sum_of(const std::vector<Term>& terms, std::size_t piece, std::size_t nod
 
 Boundary::Boundary(Orbit orbit, EmpiricalModel model, Drivers drivers, double l_star)
     : orbit_(std::move(orbit)), model_(std::move(model)), drivers_(std::move(drivers)),
-      l_star_(l_star), shape_(model_.energies_mev), mapped_(drivers_.spans_s.size()) {
+      l_star_(l_star), shape_(model_.energies_mev, model_.tail), gains_(drivers_.spans_s.size(), 1),
+      mapped_(drivers_.spans_s.size()) {
+    constexpr double most_doubt = 4;
     const std::size_t nodes = model_.start.size();
-    std::vector<Reservoir> reservoirs;
-    reservoirs.reserve(nodes);
-    for (const double flux : model_.start) {
-        reservoirs.push_back({flux});
+    State state = drivers_.start.value_or(State{.doubt = most_doubt});
+    for (std::size_t k = state.reservoirs.size(); k < nodes; ++k) {
+        state.reservoirs.push_back({model_.start[k]});
     }
-    LogFlux now(nodes);
-    spectra_.reserve(nodes * drivers_.spans_s.size());
+    spectra_.resize(nodes * drivers_.spans_s.size());
     auto next = drivers_.observations.cbegin();
-    for (std::size_t piece = 0; piece < drivers_.spans_s.size(); ++piece) {
+    for (std::size_t piece = drivers_.first_piece; piece < drivers_.spans_s.size(); ++piece) {
+        const double span_s = drivers_.spans_s[piece];
         for (std::size_t k = 0; k < nodes; ++k) {
-            now[k] = std::log(reservoirs[k].advance(
+            spectra_[piece * nodes + k] = std::log(state.reservoirs[k].advance(
                 {sum_of(model_.supply, piece, k), sum_of(model_.loss, piece, k),
-                 sum_of(model_.factor, piece, k), drivers_.spans_s[piece], model_.learning}));
+                 sum_of(model_.factor, piece, k), span_s, model_.learning}));
         }
-        spectra_.insert(spectra_.end(), now.begin(), now.end());
+        gains_[piece] = state.reservoirs.back().gain;
+        // Kalman's filter of a random walk: the first hours after a gap count for more.
+        if (model_.settling_s > 0) {
+            state.doubt =
+                std::min(state.doubt + span_s * 3600 / std::pow(model_.settling_s, 2), most_doubt);
+        }
         const auto first = next;
         next = std::find_if(first, drivers_.observations.cend(),
                             [&](const Observation& seen) { return seen.piece != piece; });
-        if (next != first) {
-            analyses_.push_back({piece, analyse(now, {first, next})});
-            for (std::size_t k = 0; k < nodes; ++k) {
-                reservoirs[k].correct(analyses_.back().spectrum[k] - now[k], model_.learning);
-            }
+        if (next == first) {
+            continue;
         }
+        const bool is_noisy =
+            model_.settling_s > 0 && std::all_of(first, next, [](const Observation& seen) {
+                return seen.local_time_h.has_value();
+            });
+        const double trust = is_noisy ? state.doubt / (state.doubt + 1) : 1;
+        state.doubt *= 1 - trust;
+        const LogFlux now(spectrum(piece).begin(), spectrum(piece).end());
+        LogFlux found = analyse(now, {first, next});
+        for (std::size_t k = 0; k < nodes; ++k) {
+            state.reservoirs[k].correct(trust * (found[k] - now[k]), model_.learning);
+        }
+        analyses_.push_back({piece, std::move(found), state});
     }
 }
 
@@ -68,35 +84,71 @@ Boundary::Mapping Boundary::mapping_of(const View& view) const {
     return result;
 }
 
-const Boundary::Mapping& Boundary::mapping(std::size_t piece) const {
+const Boundary::Mapping& Boundary::mapping(std::size_t piece, double longitude_deg) const {
     const double kp = drivers_.kp[piece];
-    const auto [entry, is_new] = mappings_.try_emplace(kp);
+    const auto [entry, is_new] = mappings_.try_emplace({kp, longitude_deg});
     if (is_new) {
-        entry->second = mapping_of(orbit_.view(model_.longitude_deg, kp));
-        entry->second.side = orbit_.innermost_shell(model_.longitude_deg, kp);
+        entry->second = mapping_of(orbit_.view(longitude_deg, kp));
+        entry->second.side = orbit_.innermost_shell(longitude_deg, kp);
     }
     return entry->second;
 }
 
+double Boundary::log_swing(std::size_t piece, std::size_t node, double local_time_h) const {
+    const double a = sum_of(model_.swing_cos, piece, node);
+    const double b = sum_of(model_.swing_sin, piece, node);
+    const double angle = local_time_h * std::numbers::pi / 12;
+    // The mean of the swing over a day is I0 of its size. This series is good to 0.3% up to 3.
+    const double x = (a * a + b * b) / 4;
+    return a * std::cos(angle) + b * std::sin(angle) -
+           std::log1p(x * (1 + x / 4 * (1 + x / 9 * (1 + x / 16))));
+}
+
+LogFlux Boundary::offset(std::size_t piece, std::span<const double> spectrum, double longitude_deg,
+                         std::optional<double> local_time_h) const {
+    const bool swings = local_time_h && !(model_.swing_cos.empty() && model_.swing_sin.empty());
+    const bool by_field = local_time_h && !swings;
+    LogFlux offset(spectrum.size());
+    if (by_field || longitude_deg != model_.longitude_deg) {
+        const Mapping& own = mapping(piece);
+        const Mapping other =
+            by_field ? mapping_of(orbit_.view(longitude_deg, drivers_.kp[piece], local_time_h))
+                     : mapping(piece, longitude_deg);
+        for (std::size_t k = 0; k < offset.size(); ++k) {
+            const double steepness = shape_.steepness(spectrum, k);
+            offset[k] = other.log_response(steepness, own.mean_log_ratio) -
+                        own.log_response(steepness, own.mean_log_ratio);
+        }
+    }
+    for (std::size_t k = 0; swings && k < offset.size(); ++k) {
+        offset[k] += log_swing(piece, k, *local_time_h);
+    }
+    return offset;
+}
+
 LogFlux Boundary::analyse(const LogFlux& prior, std::span<const Observation> seen) const {
-    const std::size_t piece = seen.front().piece;
-    const Mapping& own = mapping(piece);
-    std::map<std::optional<double>, LogFlux> offsets;
+    std::map<std::pair<double, std::optional<double>>, LogFlux> offsets;
     std::vector<Reading> readings;
     for (const Observation& each : seen) {
-        const auto [entry, is_new] = offsets.try_emplace(each.local_time_h);
-        if (is_new && (each.local_time_h || drivers_.longitude_deg != model_.longitude_deg)) {
-            const Mapping other = mapping_of(
-                orbit_.view(drivers_.longitude_deg, drivers_.kp[piece], each.local_time_h));
-            for (std::size_t k = 0; k < prior.size(); ++k) {
-                const double steepness = shape_.steepness(prior, k);
-                entry->second.push_back(other.log_response(steepness, own.mean_log_ratio) -
-                                        own.log_response(steepness, own.mean_log_ratio));
-            }
+        const auto [entry, is_new] = offsets.try_emplace({each.longitude_deg, each.local_time_h});
+        if (is_new) {
+            entry->second = offset(each.piece, prior, each.longitude_deg, each.local_time_h);
         }
         readings.push_back({each.energy_mev, each.integral, std::log(each.flux), entry->second});
     }
     return shape_.fit(prior, readings);
+}
+
+double Boundary::misfit(const Observation& seen) const {
+    return std::log(seen.flux) - (seen.integral
+                                      ? shape_.log_above(spectrum(seen.piece), seen.energy_mev)
+                                      : shape_.log_at(spectrum(seen.piece), seen.energy_mev));
+}
+
+double Boundary::flux_above(std::size_t piece, double energy_mev, double longitude_deg) const {
+    LogFlux there = offset(piece, spectrum(piece), longitude_deg, {});
+    std::ranges::transform(there, spectrum(piece), there.begin(), std::plus());
+    return std::exp(shape_.log_above(there, energy_mev));
 }
 
 std::span<const double> Boundary::spectrum(std::size_t piece) const {

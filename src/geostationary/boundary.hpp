@@ -1,6 +1,7 @@
 #pragma once
 
 #include "geostationary/balance.hpp"
+#include "geostationary/observations.hpp"
 #include "geostationary/orbit.hpp"
 #include "geostationary/spectrum.hpp"
 
@@ -26,35 +27,41 @@ struct EmpiricalModel {
     std::vector<Term> supply;
     std::vector<Term> loss;
     std::vector<Term> factor;
+    /// ln j goes with the cosine and the sine of local time by the sums of these. Without any, the
+    /// field model gives that swing.
+    std::vector<Term> swing_cos;
+    std::vector<Term> swing_sin;
+    double tail = usual_tail;
     Learning learning;
+    /// A steady row of hourly means takes hold within about this time. At zero each one resets J.
+    double settling_s = 0;
     /// f on the outer side as a function of y, to any scale.
     std::function<double(double)> pitch_angles;
-};
-
-/// A mean over directions that is known at the end of a piece of time.
-struct Observation {
-    std::size_t piece = 0;
-    double energy_mev = 0;
-    bool integral = false;
-    double flux = 0;
-    /// Nothing for a mean over local time.
-    std::optional<double> local_time_h;
 };
 
 /// The outer side of a run over pieces of time. In each it depends on no later observation.
 class Boundary {
   public:
+    /// What one piece leaves to the next.
+    struct State {
+        std::vector<Reservoir> reservoirs;
+        /// The variance of ln J over that of an hour's measurement.
+        double doubt = 0;
+    };
     struct Drivers {
         std::vector<double> spans_s;
         std::vector<double> kp;
-        /// In the order of their pieces.
+        /// In the order of their pieces, from `first_piece` on.
         std::vector<Observation> observations;
-        double longitude_deg = 0;
+        /// With a state to start from, the pieces before this one are left out.
+        std::size_t first_piece = 0;
+        std::optional<State> start;
     };
-    /// The spectrum that a piece's observations gave, at the model's longitude.
     struct Analysis {
         std::size_t piece = 0;
+        /// What the piece's observations gave, at the model's longitude.
         LogFlux spectrum;
+        State after;
     };
 
     /// `l_star` is the shell on which psd() is asked for.
@@ -69,6 +76,15 @@ class Boundary {
     [[nodiscard]] double side(std::size_t piece) const { return mapping(piece).side; }
     /// The flux above an energy at the model's longitude [cm⁻² s⁻¹ sr⁻¹].
     [[nodiscard]] double flux_above(std::size_t piece, double energy_mev) const;
+    /// The same at another longitude.
+    [[nodiscard]] double flux_above(std::size_t piece, double energy_mev,
+                                    double longitude_deg) const;
+    /// ln of what the model's own swing makes of the flux at one of its energies and a local time.
+    [[nodiscard]] double log_swing(std::size_t piece, std::size_t node, double local_time_h) const;
+    /// What measurements have made of the supply at the last energy.
+    [[nodiscard]] double gain(std::size_t piece) const { return gains_[piece]; }
+    /// ln(measured/model), with no regard to the place.
+    [[nodiscard]] double misfit(const Observation& seen) const;
 
     [[nodiscard]] std::span<const double> spectrum(std::size_t piece) const;
     [[nodiscard]] const EmpiricalModel& model() const { return model_; }
@@ -87,7 +103,13 @@ class Boundary {
     };
 
     [[nodiscard]] Mapping mapping_of(const View& view) const;
-    [[nodiscard]] const Mapping& mapping(std::size_t piece) const;
+    [[nodiscard]] const Mapping& mapping(std::size_t piece) const {
+        return mapping(piece, model_.longitude_deg);
+    }
+    [[nodiscard]] const Mapping& mapping(std::size_t piece, double longitude_deg) const;
+    /// What to add to a spectrum to get the one at a place.
+    [[nodiscard]] LogFlux offset(std::size_t piece, std::span<const double> spectrum,
+                                 double longitude_deg, std::optional<double> local_time_h) const;
     [[nodiscard]] LogFlux analyse(const LogFlux& prior, std::span<const Observation> seen) const;
 
     Orbit orbit_;
@@ -96,9 +118,10 @@ class Boundary {
     double l_star_;
     SpectrumShape shape_;
     std::vector<double> spectra_;
+    std::vector<double> gains_;
     std::vector<Analysis> analyses_;
     /// These are filled as they are asked for.
-    mutable std::map<double, Mapping> mappings_;
+    mutable std::map<std::pair<double, double>, Mapping> mappings_;
     struct Mapped {
         LogFlux spectrum;
         double momentum_scale = 0;

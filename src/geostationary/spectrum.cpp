@@ -12,9 +12,6 @@
 namespace beltsim::geostationary {
 namespace {
 
-/// d ln j/du beyond the ends is at most this; the mean spectrum has about −1.6. A channel at its
-/// background would otherwise give a flat tail.
-constexpr double flattest_tail = -1.2;
 constexpr double flattest_head = 0;
 /// Standard deviations of ln j, and the distance in ln E over which the prior's errors agree.
 constexpr double prior_error = 1;
@@ -27,8 +24,9 @@ double straightened(double energy_mev) {
 
 } // namespace
 
-SpectrumShape::SpectrumShape(std::vector<double> energies_mev)
-    : energies_mev_(std::move(energies_mev)), u_(energies_mev_.size()) {
+SpectrumShape::SpectrumShape(std::vector<double> energies_mev, double flattest_tail)
+    : energies_mev_(std::move(energies_mev)), u_(energies_mev_.size()),
+      flattest_tail_(flattest_tail) {
     std::ranges::transform(energies_mev_, u_.begin(), straightened);
 }
 
@@ -40,9 +38,9 @@ double SpectrumShape::log_at(std::span<const double> spectrum, double energy_mev
     const double slope = (spectrum[above] - spectrum[below]) / (u_[above] - u_[below]);
     double share = (u - u_[below]) / (u_[above] - u_[below]);
     double beyond = 0;
-    if (share > 1 && slope > flattest_tail) {
+    if (share > 1 && slope > flattest_tail_) {
         share = 1;
-        beyond = flattest_tail * (u - u_[above]);
+        beyond = flattest_tail_ * (u - u_[above]);
     } else if (share < 0 && slope > flattest_head) {
         share = 0;
     }

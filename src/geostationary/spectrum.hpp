@@ -18,12 +18,15 @@ struct Reading {
     std::span<const double> offset;
 };
 
+/// The mean spectrum has a slope of about −1.6. A channel at its background would give a flat tail.
+inline constexpr double usual_tail = -1.2;
+
 /// Spectra whose logarithm is linear in u = ln E + π √(E/MeV) between a few energies. The mean
 /// geostationary spectrum is nearly straight in u. Beyond the ends they go on, but never rise.
 class SpectrumShape {
   public:
-    /// At least two energies, rising.
-    explicit SpectrumShape(std::vector<double> energies_mev);
+    /// At least two energies, rising. Above them d ln j/du is at most `flattest_tail`.
+    explicit SpectrumShape(std::vector<double> energies_mev, double flattest_tail = usual_tail);
 
     [[nodiscard]] const std::vector<double>& energies_mev() const { return energies_mev_; }
 
@@ -46,6 +49,7 @@ class SpectrumShape {
 
     std::vector<double> energies_mev_;
     std::vector<double> u_;
+    double flattest_tail_;
 };
 
 } // namespace beltsim::geostationary

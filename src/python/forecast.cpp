@@ -4,6 +4,7 @@
 #include "python/module.hpp"
 
 #include <nanobind/stl/filesystem.h>
+#include <nanobind/stl/map.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
@@ -31,12 +32,74 @@ std::pair<Array, Array> measured_at_orbit(const std::filesystem::path& file,
     return {to_array(std::move(times_s)), to_array(std::move(flux))};
 }
 
+std::map<std::string, Array> to_arrays(std::map<std::string, std::vector<double>> columns) {
+    std::map<std::string, Array> arrays;
+    for (auto& [name, values] : columns) {
+        arrays[name] = to_array(std::move(values));
+    }
+    return arrays;
+}
+
+/// Over (issue, day): the model's `flux` and `log_swing`, and where there are odds, their
+/// `factor` and `spread` and, over a last axis, the terms of both.
+std::map<std::string, Array> outlooks(const config::OrbitReplay& replay, const Doubles& issued_s,
+                                      int days, const std::string& drivers,
+                                      const Doubles& outage_s) {
+    using enum config::OrbitReplay::Drivers;
+    if (outage_s.size() != issued_s.size() || days < 1) {
+        throw std::invalid_argument("each issue needs its outage, and a day");
+    }
+    std::map<std::string, std::vector<double>> columns;
+    for (std::size_t n = 0; n < issued_s.size(); ++n) {
+        const auto outlook = replay.outlook(issued_s(n), days,
+                                            drivers == "known"  ? known
+                                            : drivers == "held" ? held
+                                                                : expected,
+                                            outage_s(n));
+        for (const forecast::Day& day : outlook.days) {
+            columns["flux"].push_back(day.flux);
+            columns["log_swing"].push_back(day.log_swing);
+        }
+        for (const config::Odds& odds : outlook.odds) {
+            columns["factor"].push_back(odds.factor);
+            columns["spread"].push_back(odds.spread);
+            std::ranges::copy(odds.correction_terms,
+                              std::back_inserter(columns["correction_terms"]));
+            std::ranges::copy(odds.spread_terms, std::back_inserter(columns["spread_terms"]));
+        }
+    }
+    return to_arrays(std::move(columns));
+}
+
+/// Over the ends of the run's Kp [s] that have a value `lead_s` later: that end, that value, and
+/// its predictors, by their names.
+std::map<std::string, Array> kp_pairs(const config::OrbitReplay& replay, double lead_s) {
+    const std::span kp(replay.kp());
+    std::map<std::string, std::vector<double>> columns;
+    for (std::size_t n = 0; n < kp.size(); ++n) {
+        const double end_s = kp[n].end_s + lead_s;
+        const auto later = std::ranges::lower_bound(kp, end_s, {}, &indices::IndexInterval::end_s);
+        if (std::fmod(kp[n].end_s, forecast::kp_step_s) == 0 && later != kp.end() &&
+            later->start_s < end_s) {
+            columns["time"].push_back(kp[n].end_s);
+            columns["kp"].push_back(later->value);
+            const auto terms =
+                forecast::kp_predictors(kp.first(n + 1), end_s - forecast::kp_step_s / 2);
+            for (std::size_t k = 0; k < terms.size(); ++k) {
+                columns[forecast::kp_predictor_names[k]].push_back(terms[k]);
+            }
+        }
+    }
+    return to_arrays(std::move(columns));
+}
+
 const Bindings forecast_bindings([](nb::module_& module) {
     module.def("resolved_run", resolved_run);
     module.def("measured_at_orbit", measured_at_orbit);
     nb::class_<config::OrbitReplay>(module, "OrbitReplay")
         .def(nb::init<const std::filesystem::path&, const Overrides&>())
-        .def("forecast", &config::OrbitReplay::forecast);
+        .def("outlooks", outlooks)
+        .def("kp_pairs", kp_pairs);
 });
 
 } // namespace

@@ -61,7 +61,9 @@ NamedArrays run_columns(const std::filesystem::path& file) {
     const geostationary::EmpiricalModel& model = run.geostationary->model();
     for (const auto& [name, terms] : {std::pair{"supply.", &model.supply},
                                       {"loss.", &model.loss},
-                                      {"factor.", &model.factor}}) {
+                                      {"factor.", &model.factor},
+                                      {"swing_cos.", &model.swing_cos},
+                                      {"swing_sin.", &model.swing_sin}}) {
         for (std::size_t n = 0; n < terms->size(); ++n) {
             arrays[name + std::to_string(n)] = to_array((*terms)[n].values);
         }

@@ -90,12 +90,17 @@ std::uint64_t digest_of(const History& history, std::size_t day,
 
 /// A measurement bears on the state at its own time, which must then be computed again.
 Revision revision_at(const History& history, double time_s, std::string change) {
-    return {history.name, history.discrete ? std::nextafter(time_s, 0.0) : time_s,
-            std::move(change)};
+    return {history.shown.empty() ? history.name : history.shown,
+            history.discrete ? std::nextafter(time_s, 0.0) : time_s, std::move(change)};
 }
 
 std::string both_values(double before, double now) {
-    return fmt::format("was {:.4g} and is {:.4g}", before, now);
+    int digits = 4;
+    while (digits < 17 &&
+           fmt::format("{:.{}g}", before, digits) == fmt::format("{:.{}g}", now, digits)) {
+        ++digits;
+    }
+    return fmt::format("was {:.{}g} and is {:.{}g}", before, digits, now, digits);
 }
 
 bool differ(double before, double now) {

@@ -69,7 +69,7 @@ const std::string& Node::unit() const {
     return unit_;
 }
 
-Formula Node::formula() const {
+const Formula& Node::shared_formula() const {
     expect(kind() == Kind::formula);
     return *formula_;
 }

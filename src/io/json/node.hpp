@@ -46,7 +46,9 @@ class Node {
     [[nodiscard]] bool is(std::string_view word) const;
     /// The unit that a quantity was written in.
     [[nodiscard]] const std::string& unit() const;
-    [[nodiscard]] Formula formula() const;
+    [[nodiscard]] Formula formula() const { return shared_formula(); }
+    /// The node's own, which spares parsing it again. It serves one thread at a time.
+    [[nodiscard]] const Formula& shared_formula() const;
     /// A path, taken from the configuration's folder, or from the working directory if the
     /// command line gave it. The file need not exist.
     [[nodiscard]] const std::filesystem::path& path() const;

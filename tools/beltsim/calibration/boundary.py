@@ -8,7 +8,8 @@ from scipy.optimize import least_squares
 
 from beltsim import _core
 from beltsim.calibration.model_text import inspect, with_weights
-from beltsim.dipole import Floats
+from beltsim.dipole import Floats, floats
+from beltsim.forecast.schedule import quantity
 from beltsim.skill.measured import YEARS, Measured
 
 KINDS = ("supply", "loss", "factor")
@@ -16,12 +17,20 @@ KINDS = ("supply", "loss", "factor")
 _MISFIT_WEIGHTS = np.array([1, 0.3, 1, 0.7, 0.5])
 # A model with this variable is also fitted on Kp alone, with that weight on those misfits.
 _KP_ALONE = "boundary_on_kp"
+_SWINGS = {"swing_cos": np.cos, "swing_sin": np.sin}
+# Injections, and not the field's shape, set the course in local time at and below this energy.
+_NO_SWING_MEV = 0.075
 Terms = dict[str, list[dict[str, Any]]]
 
 
 def on_kp_alone(config: dict[str, Any]) -> dict[str, Any]:
     """The run with no index but Kp."""
     return {("kp" if key == "indices" else key): value for key, value in config.items()}
+
+
+def model_keys(model: str) -> dict[str, Any]:
+    """The keys of a shipped model or a file."""
+    return inspect({"model": model, "kp": 2, "time": {"duration": "1 d"}})[0]
 
 
 def _first_guess(model: dict[str, Any]) -> Terms:
@@ -43,8 +52,8 @@ class BoundaryFit:
     def __init__(self, model: str, measured: Measured) -> None:
         start = f"{YEARS[0]}-01-01"
         config = measured.config(model, start, f"{YEARS[-1] + 1}-01-01", goes=True)
-        keys = inspect({"model": model, "kp": 2, "time": {"duration": "1 d"}})[0]
-        self._model = keys["geostationary_model"]
+        self._model = model_keys(model)["geostationary_model"]
+        self._start, self._hourly = pd.Timestamp(start), measured.goes_hourly
         self._first = _first_guess(self._model)
         # The model is the prior of the spectra that the channels give.
         self._columns = inspect(config | {"geostationary_model": self._first})[1]
@@ -71,15 +80,45 @@ class BoundaryFit:
         self._valid = measured.goes["valid"].reindex(self._noons, fill_value=False).to_numpy()
 
     def fit(self, leave_out: int | None = None) -> Terms:
-        """The keys supply, loss and factor of geostationary_model. A year may be left out."""
+        """The keys of geostationary_model that have weights. A year may be left out."""
         nodes = range(len(self._model["energies"]))
         days = np.asarray(self._noons.year != leave_out)
         weights = np.transpose(
             [self._fit_node(n, days & self._valid if n == nodes[-1] else days) for n in nodes]
         )
         rows = iter(weights.tolist())
-        return {
+        return self._fit_swing(leave_out) | {
             kind: [term | {"weights": next(rows)} for term in self._model[kind]] for kind in KINDS
+        }
+
+    def _fit_swing(self, leave_out: int | None) -> Terms:
+        """Regresses ln(an hour's flux/that of the day around it) on the terms, in each channel.
+
+        The two channels stand for the last two energies. Below, the swing fades in ln E.
+        """
+        kinds = {kind: wave for kind, wave in _SWINGS.items() if kind in self._model}
+        if not kinds:
+            return {}
+        ends = pd.to_timedelta(self._columns["time.edges"][1:], unit="s")
+        times = self._start + ends - pd.Timedelta(minutes=30)
+        hours = self._hourly.reindex(times)
+        swings = np.log(hours / hours.rolling(24, center=True, min_periods=20).mean())
+        degrees = 15 * (times.hour + 0.5) + quantity(self._model["longitude"], "degree")
+        terms = [
+            self._columns[f"{kind}.{n}"] * wave(np.radians(degrees.to_numpy()))
+            for kind, wave in kinds.items()
+            for n in range(len(self._model[kind]))
+        ]
+        matrix = np.column_stack([*terms, np.ones(len(times))])
+        fits = []
+        for swing in np.transpose(floats(swings)):
+            used = np.isfinite(swing) & (times.year != leave_out)
+            fits.append(np.linalg.lstsq(matrix[used], swing[used], rcond=None)[0][:-1])
+        logs = np.log([quantity(energy, "MeV") for energy in self._model["energies"]])
+        known = [np.log(_NO_SWING_MEV), *logs[-2:]]
+        rows = (np.interp(logs, known, [0, *pair]).tolist() for pair in zip(*fits, strict=True))
+        return {
+            kind: [term | {"weights": next(rows)} for term in self._model[kind]] for kind in kinds
         }
 
     def _fit_node(self, node: int, days: Any) -> Floats:

@@ -6,6 +6,7 @@ import math
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import get_args
 
 import pandas as pd
 
@@ -43,9 +44,9 @@ def _parser() -> argparse.ArgumentParser:
     add("--longitude", metavar="DEG", type=float, help="east (default: the run's satellite's)")
     add(
         "--drivers",
-        choices=("predicted", "held", "known"),
-        help="after now: Kp as predicted (the default), Kp held (a replay's default), or the "
-        "indices as they were later measured",
+        choices=get_args(Drivers),
+        help="after now: Kp as predicted (the default), as expected from its past (a replay's "
+        "default), or held; or the indices as they were later measured",
     )
     add("--replay", nargs=2, metavar=("FROM", "TO"), help="score a forecast of each past day")
     add("--orbit-only", action="store_true", help="replay the outer side alone, which is quick")
@@ -78,7 +79,9 @@ def _check(arguments: argparse.Namespace) -> None:
         if getattr(arguments, name) not in (None, []):
             raise InputError(f"--{name.replace('_', '-')} is of no use with --replay.")
     if arguments.replay and arguments.drivers == "predicted":
-        raise InputError("--drivers: a replay has no past forecasts of Kp. Choose held or known.")
+        raise InputError(
+            "--drivers: a replay has no past forecasts of Kp. Choose expected, held or known."
+        )
 
 
 def _forecast(schedule: Schedule, arguments: argparse.Namespace) -> None:
@@ -108,7 +111,7 @@ def _forecast(schedule: Schedule, arguments: argparse.Namespace) -> None:
 
 def _replay(schedule: Schedule, arguments: argparse.Namespace) -> None:
     first, last = (_date("--replay", text) for text in arguments.replay)
-    drivers: Drivers = arguments.drivers or "held"
+    drivers: Drivers = arguments.drivers or ("expected" if schedule.expects else "held")
     with locked(arguments.output):
         method = replay.replay_orbit if arguments.orbit_only else replay.replay
         rows = method(schedule, first, last, arguments.days, drivers)
@@ -135,6 +138,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         changes = changes_of(arguments.set)
         quiet = not arguments.verbose
         schedule = Schedule(arguments.config, changes, threads=arguments.threads, quiet=quiet)
+        if arguments.drivers == "expected":
+            schedule.borrow_expected_kp()
         (_replay if arguments.replay else _forecast)(schedule, arguments)
 
     return exit_status(command)

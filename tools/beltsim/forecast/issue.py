@@ -25,12 +25,12 @@ def issue_forecast(
 
     Returns what the last of these holds. A failure leaves the earlier forecast as it was.
     """
-    end = schedule.last_record(question.now)
     with locked(folder), TemporaryDirectory(dir=folder, prefix=".forecast-") as scratch:
         pending = Path(scratch, "forecast.nc")
         options: dict[str, Any] = {"days": question.days, "drivers": question.drivers}
+        options["longitude"] = question.longitude
         with (
-            schedule.analyse(end, folder / "analysis.nc", overwrite=overwrite) as analysis,
+            schedule.analyse(question.now, folder / "analysis.nc", overwrite=overwrite) as analysis,
             schedule.branch(
                 analysis, question.now, pending, kp_files=kp_files, **options
             ) as result,

@@ -1,7 +1,8 @@
 """How far the flux above 2 MeV at geostationary orbit may lie from its forecast.
 
 The orbit sees the outer side, whose error no perturbed member knows. So its spread is that of past
-forecasts: `beltsim-skill` replays 2011 to 2014, and prints these numbers beside what it finds.
+forecasts. A model's key forecast_model gives it for expected or predicted Kp. The table here, from
+replays of daily flux in 2011 to 2014, serves the other drivers and the models without that key.
 """
 
 import numpy as np
@@ -24,12 +25,12 @@ PEAK_OVER_MEAN = (0.77, 0.27)
 def orbit_spread(flux_age: ArrayLike, kp_age: ArrayLike, drivers: Drivers) -> Floats:
     """Of ln(daily mean), by the days from the last flux to its middle, and last Kp to its end.
 
-    With predicted Kp it is the geometric mean of the two cases that a replay can measure.
+    With predicted or expected Kp it is the geometric mean of the table's two cases.
     """
     known = np.interp(floats(flux_age), AGES, SPREADS["known"])
     added = np.square(SPREADS["held"]) - np.square(SPREADS["known"])
     held = np.sqrt(known**2 + np.interp(floats(kp_age), AGES, added))
-    return floats({"known": known, "held": held, "predicted": np.sqrt(known * held)}[drivers])
+    return floats({"known": known, "held": held}.get(drivers, np.sqrt(known * held)))
 
 
 def interval(median: ArrayLike, spread: ArrayLike) -> tuple[Floats, Floats]:

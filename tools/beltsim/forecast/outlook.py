@@ -61,6 +61,10 @@ def daily_outlook(result: xr.Dataset, schedule: Schedule, question: Question) ->
     spread = odds.orbit_spread(
         ages, (starts + DAY - newest.get("kp", question.now)) / DAY, question.drivers
     )
+    factor = np.ones(days)
+    if fitted := json.loads(result.attrs.get("geostationary_odds", "[]")):
+        factor, spread = (floats([day[name] for day in fitted]) for name in ("factor", "spread"))
+    mean = mean * factor
 
     # The errors along the orbit are taken to go together.
     flux = result["flux"].load()
@@ -87,6 +91,7 @@ def daily_outlook(result: xr.Dataset, schedule: Schedule, question: Question) ->
         add(name, median, units, what)
         for side, values in zip(("low", "high"), odds.interval(median, width), strict=True):
             add(f"{name}_{side}", values, units, f"{side} end of the 80% interval of the {what}")
+    add("geostationary_correction", factor, "1", f"the day's flux {orbit} over the model's")
     level = question.alert_pfu
     for name, chance, what in (
         ("alert_chance", odds.chance_of_peak, "some hour's"),
@@ -152,7 +157,7 @@ def summary_of(
     for day in (outlook.sel(day=n) for n in outlook["day"].to_numpy()):
         start = pd.Timestamp(day["day_start"].to_numpy().item())
         ranges = ("geostationary_flux", "geostationary_fluence", "gps_fluence")
-        numbers = ("alert_chance", "alert_chance_of_mean", "largest_kp")
+        numbers = ("alert_chance", "alert_chance_of_mean", "largest_kp", "geostationary_correction")
         days.append(
             {"day": int(day["day"]), "start": date_text(start), "end": date_text(start + DAY)}
             | {name: with_interval(day, name) for name in ranges}

@@ -2,7 +2,8 @@
 
 A replay is a table with a row for each `target`, `place`, `issued` date and `lead` in days. It has
 the `measured` daily mean, the `forecast` with the `spread` of its logarithm, and `persistence`,
-which is the mean measured on the day before the issue.
+which is the mean measured on the day before the issue. At geostationary orbit, `rows` counts the
+hours or the longer means that the measured one is made of.
 """
 
 from collections.abc import Iterator
@@ -14,10 +15,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from beltsim.dipole import Floats, floats
 from beltsim.errors import InputError
 from beltsim.forecast import odds
 from beltsim.forecast.outlook import Question, daily_outlook
-from beltsim.forecast.schedule import DAY, Drivers, Schedule, as_list, date_text, quantity
+from beltsim.forecast.schedule import DAY, Drivers, Schedule, as_list, date_text
 from beltsim.measurements import read_track
 from beltsim.skill.comparisons import median_factor, prediction_efficiency
 from beltsim.track import sample_track
@@ -45,8 +47,8 @@ def _leads(times: Any, issued: pd.Timestamp) -> Any:
     return np.ceil((pd.DatetimeIndex(times) - issued) / DAY).astype(int)
 
 
-def _orbit_rows(measured: "pd.Series[float]", dates: Any, forecasts: Any) -> pd.DataFrame:
-    daily = measured.groupby(_leads(measured.index, dates[0])).mean()
+def _orbit_rows(measured: Any, dates: Any, forecasts: Any, spreads: Any) -> pd.DataFrame:
+    days = measured.groupby(_leads(measured.index, dates[0]))
     issue, lead = (each.ravel() for each in np.indices(np.shape(forecasts)))
     return pd.DataFrame(
         {
@@ -54,18 +56,20 @@ def _orbit_rows(measured: "pd.Series[float]", dates: Any, forecasts: Any) -> pd.
             "place": "",
             "issued": dates[issue],
             "lead": lead + 1,
-            "measured": daily.reindex(issue + lead + 1).to_numpy(),
-            "persistence": daily.reindex(issue).to_numpy(),
+            "measured": days.mean().reindex(issue + lead + 1).to_numpy(),
+            "persistence": days.mean().reindex(issue).to_numpy(),
             "forecast": np.ravel(forecasts),
+            "spread": np.ravel(spreads),
+            "rows": days.size().reindex(issue + lead + 1, fill_value=0).to_numpy(),
         }
     )
 
 
-def _with_orbit_spread(rows: pd.DataFrame, measured: Any, drivers: Drivers) -> pd.DataFrame:
+def _tabled_spreads(measured: Any, dates: Any, days: int, drivers: Drivers) -> Floats:
     stamps = measured.index.insert(0, measured.index[0] - 1000 * DAY)
-    newest = stamps[np.maximum(stamps.searchsorted(rows["issued"], side="right") - 1, 0)]
-    ages = (rows["issued"] - newest) / DAY + rows["lead"] - 0.5
-    return rows.assign(spread=odds.orbit_spread(ages, rows["lead"], drivers))
+    newest = stamps[np.maximum(stamps.searchsorted(dates, side="right") - 1, 0)]
+    leads = np.arange(1, days + 1)
+    return odds.orbit_spread(floats((dates - newest) / DAY)[:, None] + leads - 0.5, leads, drivers)
 
 
 def replay_orbit(
@@ -76,18 +80,11 @@ def replay_orbit(
     measured = schedule.measured_at_orbit(last, odds.MIN_ENERGY)
     if measured.empty:
         raise InputError(f'{schedule.config}: "geostationary" gives no flux above 2 MeV to score.')
-    own = quantity(schedule.keys["geostationary_model"]["longitude"], "degree")
-    if abs((schedule.longitude - own + 180) % 360 - 180) > 5:
-        raise InputError(
-            f"{schedule.config}: the outer side alone gives the flux at {own:g}°, and the "
-            f"satellite is at {schedule.longitude:g}°.\nReplay the whole model."
-        )
-    side = schedule.outer_side(last)
-    forecasts = [
-        side.forecast(seconds, days, drivers == "known", odds.MIN_ENERGY)
-        for seconds in (dates - schedule.start).total_seconds()
-    ]
-    return _with_orbit_spread(_orbit_rows(measured, dates, forecasts), measured, drivers)
+    seconds = floats((dates - schedule.start).total_seconds())
+    found = schedule.outer_side(last).outlooks(seconds, days, drivers, 0 * seconds)
+    table = {name: np.reshape(values, (len(dates), -1)) for name, values in found.items()}
+    spreads = table.get("spread", _tabled_spreads(measured, dates, days, drivers))
+    return _orbit_rows(measured, dates, table["flux"] * table.get("factor", 1), spreads)
 
 
 def _tracks(schedule: Schedule) -> Iterator[tuple[int, xr.Dataset]]:
@@ -154,17 +151,19 @@ def replay(
         files = Path(folder, "analysis.nc"), Path(folder, "forecast.nc")
         for now in dates:
             with (
-                schedule.analyse(schedule.last_record(now), files[0]) as analysis,
+                schedule.analyse(now, files[0]) as analysis,
                 schedule.branch(analysis, now, files[1], days=days, drivers=drivers) as result,
             ):
                 question = Question(now, days, drivers, longitude=schedule.longitude)
-                forecasts.append(daily_outlook(result, schedule, question)["geostationary_flux"])
+                outlook = daily_outlook(result, schedule, question)
+                forecasts.append([outlook[f"geostationary_flux{x}"] for x in ("", "_high")])
                 for number, track in tracks.items():
                     name = str(result["source"].to_numpy()[number])
                     parts.append(_source_rows(result, track, now, days).assign(target=name))
     if not measured.empty:
-        rows = _orbit_rows(measured, dates, np.array(forecasts))
-        parts.insert(0, _with_orbit_spread(rows, measured, drivers))
+        median, high = np.swapaxes(forecasts, 0, 1)
+        spreads = np.log(high / median) / np.log(odds.interval(1, 1)[1])
+        parts.insert(0, _orbit_rows(measured, dates, median, spreads))
     return pd.concat(parts, ignore_index=True)
 
 

@@ -16,14 +16,15 @@ from beltsim import _core
 from beltsim.errors import InputError, RunError
 from beltsim.files import PathLike
 from beltsim.measurements import files_named
-from beltsim.program import shipped_data_in_reach
+from beltsim.program import NEWEST_MODEL, shipped_data_in_reach
 from beltsim.running import run
 from beltsim.units import parse_date, unit_factor
 
-Drivers = Literal["predicted", "held", "known"]
+Drivers = Literal["predicted", "expected", "held", "known"]
 DAY = pd.Timedelta(days=1)
 # Between a forecast's records.
 STEP = pd.Timedelta(hours=3)
+_FAR_END = pd.Timestamp("2200-01-01")
 
 
 def date_text(date: pd.Timestamp) -> str:
@@ -85,7 +86,7 @@ class Schedule:
         self.config = Path(config)
         self._changes = dict(changes or {})
         self._options: dict[str, Any] = {"threads": threads, "quiet": quiet}
-        ending = self.overrides(pd.Timestamp("2200-01-01"))
+        ending = self.overrides(_FAR_END)
         with shipped_data_in_reach():
             self.keys: dict[str, Any] = json.loads(_core.resolved_run(self.config, ending))
         if "start" not in self.keys["time"]:
@@ -110,6 +111,20 @@ class Schedule:
         """Degrees east of the satellite, or else of the model's own."""
         key = self.keys.get("geostationary", self.keys["geostationary_model"])
         return quantity(key["longitude"], "degree")
+
+    @property
+    def expects(self) -> bool:
+        """Whether the model knows what to expect of Kp."""
+        return "forecast_model" in self.keys
+
+    def borrow_expected_kp(self) -> None:
+        """Takes the newest model's expectation of Kp, where this one has none."""
+        if not self.expects:
+            newest = [*self.overrides(_FAR_END), f"model={NEWEST_MODEL}"]
+            with shipped_data_in_reach():
+                keys = json.loads(_core.resolved_run(self.config, newest))["forecast_model"]
+            borrowed = {name: keys[name] for name in ("kp_leads", "expected_kp")}
+            self.keys["forecast_model"] = self._changes["forecast_model"] = borrowed
 
     def _until(self, end: pd.Timestamp) -> dict[str, Any]:
         return self._changes | {"time.end": date_text(end)}
@@ -139,9 +154,10 @@ class Schedule:
             )
         return record
 
-    def analyse(self, end: pd.Timestamp, result: Path, *, overwrite: bool = False) -> xr.Dataset:
-        """Starts the analysis or goes on with it, from before anything that has been revised."""
-        changes = self._until(end) | {"output.keep_checkpoint": True}
+    def analyse(self, now: pd.Timestamp, result: Path, *, overwrite: bool = False) -> xr.Dataset:
+        """Brings the analysis up to the last record, from before anything that has been revised."""
+        changes = self._until(self.last_record(now))
+        changes |= {"time.measured_until": date_text(now), "output.keep_checkpoint": True}
         flags = {"resume": True, "rewind": True, "overwrite": overwrite}
         return run(self.config, result, set=changes, **flags, **self._options)
 
@@ -154,6 +170,7 @@ class Schedule:
         days: int,
         drivers: Drivers,
         kp_files: Sequence[Path] = (),
+        longitude: float | None = None,
     ) -> xr.Dataset:
         """The forecast from the analysis's end, with a record every STEP. Its days are the last."""
         first = pd.Timestamp(analysis["time"].to_numpy()[-1])
@@ -164,6 +181,8 @@ class Schedule:
             "issued": date_text(now),
             "drivers": drivers,
         }
+        if longitude is not None:
+            forecast["longitude"] = f"{longitude} deg"
         if kp_files:
             forecast["kp_file"] = [str(file) for file in kp_files]
         changes = self._until(end) | {
