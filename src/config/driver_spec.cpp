@@ -33,6 +33,7 @@ Spec variable(const Spec& of_time) {
          object({required("value", number(), "A parameter."),
                  optional("meaning", text(), "What it is."),
                  optional("published", number(), "Its value in the literature."),
+                 optional("start", number(), "Where calibration starts; else at the value."),
                  optional("range", list(number(), 2, 2), "Calibration keeps it within these.")}),
          object({required("mean", of_time, "What is averaged over the past."),
                  required("memory", span_spec(), "The time in which a weight falls by e.")}),

@@ -1,1 +1,1 @@
-"""Fits a model to the measurements of 2011 to 2014."""
+"""Fits a model to the measurements of 2011 to 2015."""

@@ -1,184 +1,120 @@
-"""Fits a model's physical parameters to Van Allen Probe A's flux."""
+"""Fits a model's physical parameters to measured flux."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+from itertools import repeat
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
-import pandas as pd
-import xarray as xr
-from scipy.optimize import least_squares
+from scipy.optimize import lsq_linear
 
-from beltsim.calibration.model_text import inspect
+from beltsim.calibration.misfit import Misfit
+from beltsim.calibration.model_text import keys_of
+from beltsim.calibration.parameters import parameters_of
 from beltsim.dipole import Floats
+from beltsim.errors import InputError
 from beltsim.running import run
-from beltsim.skill.comparisons import (
-    HEART_FLOOR,
-    LEAST_RISE,
-    heart_of_belt,
-    heart_series,
-    mageis_flux,
-    unlisted_rises,
-)
-from beltsim.skill.measured import Measured
 
-# The first six weeks forget the start.
-SPAN = ("2013-01-01", "2014-12-31")
-# The misfit in ln(flux), or in ln(rate of decay), that counts as one.
-_EXPECTED = {
-    "peak": 0.5,
-    "far": 0.04,
-    "rise": 0.7,
-    "low": 1.0,
-    "decay": 0.15,
-    "quarter": 0.35,
-    "level": 1.5,
-    "course": 1.0,
+# The first six months forget the start.
+SPAN = ("2012-10-01", "2015-12-31")
+# The misfit of a parameter that has moved across its whole range.
+_PULL = 0.1
+# The share of its range by which a parameter is moved to find its slope.
+_NUDGE = 0.025
+_OUTPUT = {
+    "output.keep_checkpoint": False,
+    "output.digits": 3.5,
+    "output.omit": ["psd", "precipitated"],
 }
-# MagEIS's days are far from independent: each pair of L and energy counts as this many.
-_DAYS_THAT_COUNT = 0.7
-# A parameter this share of its range from its published value, or its middle, counts as one.
-_PULL = 0.25
-# A peak that is off by more than this factor counts again.
-_FAR = 4.3
-_STEP = 0.04
+_STEPS_IN_A_ROUND = 3
+# The search ends with a round that lowers the squared misfit by less than this share.
+_LEAST_GAIN = 0.005
 
 
-@dataclass(frozen=True)
-class Parameter:
-    """A variable with a range. It is searched by its logarithm where that spans a factor of 5."""
-
-    name: str
-    value: float
-    low: float
-    high: float
-    published: float | None
-
-    def _map(self, value: float) -> float:
-        return float(np.log(value)) if 0 < 5 * self.low <= self.high else value
-
-    def share(self, value: float) -> float:
-        """Where a value lies in the range, from 0 to 1."""
-        low, high = self._map(self.low), self._map(self.high)
-        return (self._map(value) - low) / (high - low)
-
-    def at(self, share: float) -> float:
-        """The inverse of share."""
-        if self._map(self.high) != self.high:
-            return float(self.low * (self.high / self.low) ** share)
-        return self.low + share * (self.high - self.low)
-
-
-def parameters_of(keys: Mapping[str, Any]) -> list[Parameter]:
-    """The variables of a configuration that have a range."""
-    return [
-        Parameter(name, each["value"], each["range"][0], each["range"][1], each.get("published"))
-        for name, each in keys.get("variables", {}).items()
-        if isinstance(each, dict) and "range" in each
-    ]
-
-
-def _sureness(flux: "pd.Series[float]") -> Floats:
-    """A level counts more where the belt is full, and so far above the instrument's floor."""
-    return np.where(flux > 20 * HEART_FLOOR, 1.7, 0.7)
-
-
-def misfits_of(result: xr.Dataset, measured: Measured) -> pd.DataFrame:
-    """Each `misfit` in units of what is expected, with its `kind` and `year`."""
-    series = heart_series(result)
-    heart = heart_of_belt(series, measured)
-    peaks = heart["kind"] == "peak"
-    ratio = np.log(heart["model_flux"] / heart["flux"])
-    # Like the logarithm near one, but finite where the model's flux does not fall.
-    pace = heart["model_rate"] * heart["decay_days"]
-    decay = np.log(np.sqrt(pace.clip(lower=0) ** 2 + 0.04) / np.sqrt(1.04)) + pace.clip(upper=0)
-    parts = {
-        "peak": ratio[peaks],
-        "far": (ratio[peaks].abs() - np.log(_FAR)).clip(lower=0),
-        "low": (np.log(heart["model_low"] / heart["low"]) * _sureness(heart["low"])).dropna(),
-        "decay": decay.dropna(),
-        "quarter": (ratio * _sureness(heart["flux"]))[~peaks],
-    }
-    rows = [
-        pd.DataFrame({"kind": kind, "year": heart["date"].dt.year[part.index], "misfit": part})
-        for kind, part in parts.items()
-    ]
-    rises = unlisted_rises(series, measured)
-    excess = np.log(np.maximum(rises.to_numpy() / LEAST_RISE, 1))
-    years = pd.DatetimeIndex(rises.index).year
-    rows.append(pd.DataFrame({"kind": "rise", "year": years, "misfit": excess}))
-    # MagEIS's spectral shapes and changes are surer than its level.
-    mageis_ratio = np.log((mageis_flux(result, measured) / measured.mageis).to_numpy())
-    level = np.nanmean(mageis_ratio, axis=0)
-    course = np.nan_to_num(mageis_ratio - level) * np.sqrt(_DAYS_THAT_COUNT / len(mageis_ratio))
-    for kind, values in {"level": level, "course": course}.items():
-        rows.append(pd.DataFrame({"kind": kind, "year": 2013, "misfit": np.ravel(values)}))
-    table = pd.concat(rows, ignore_index=True)
-    return table.assign(misfit=table["misfit"] / table["kind"].map(_EXPECTED))
+def coarser(keys: Mapping[str, Any]) -> dict[str, Any]:
+    """The changes that make a run some five times as fast, and leave its slopes about right."""
+    changes: dict[str, Any] = {"time.method": "backward-euler", "output.every": "12 h"}
+    if keys["time"].get("drivers") == "mean":
+        changes["time.step"] = "6 h"
+    for axis, share in (("energy", 0.75), ("pitch_angle", 0.6)):
+        if cells := keys["grid"][axis].get("cells"):
+            changes[f"grid.{axis}.cells"] = max(round(share * cells), min(cells, 8))
+    return changes
 
 
 class PhysicsFit:
-    """Least squares over two-year runs with GOES-13 as the boundary, one run on each core."""
+    """Levenberg and Marquardt's search: the misfit from whole runs, its slopes from coarser ones.
 
-    def __init__(self, model: str, measured: Measured, settings: Mapping[str, Any]) -> None:
-        self._measured = measured
-        self._config = measured.config(model, *SPAN, goes=True)
-        self._settings = dict(settings)
-        self._known: dict[bytes, pd.DataFrame] = {}
-        self.parameters = parameters_of(inspect(self._config)[0])
+    A place in the search is each parameter's share of its range.
+    """
+
+    def __init__(
+        self, config: Mapping[str, Any] | Path, misfit: Misfit, settings: Mapping[str, Any]
+    ) -> None:
+        self._config, self._misfit = config, misfit
+        keys = keys_of(config, settings)
+        self.parameters = parameters_of(keys)
+        if not self.parameters:
+            raise InputError('the model has no variable with a "range", and so nothing to fit.')
+        self._whole = {**_OUTPUT, **settings}
+        self._coarse = self._whole | coarser(keys)
+        self._start = np.clip([each.share(each.start) for each in self.parameters], 0, 1)
 
     def values(self, shares: Floats) -> dict[str, float]:
         """The parameters at these shares of their ranges."""
         return {p.name: p.at(share) for p, share in zip(self.parameters, shares, strict=True)}
 
-    def misfits(self, shares: Floats) -> pd.DataFrame:
-        """See misfits_of."""
-        if shares.tobytes() not in self._known:
-            self._known[shares.tobytes()] = self._try(shares)
-        return self._known[shares.tobytes()]
-
-    def _try(self, shares: Floats) -> pd.DataFrame:
-        values = {f"variables.{name}": value for name, value in self.values(shares).items()}
+    def _try(self, shares: Floats, settings: Mapping[str, Any]) -> Floats:
+        keys = {f"variables.{name}": value for name, value in self.values(shares).items()}
         with TemporaryDirectory() as folder:
-            file, keys = Path(folder, "trial.nc"), self._settings | values
-            with run(self._config, file, set=keys, threads=1, quiet=True) as result:
-                return misfits_of(result, self._measured)
+            file = Path(folder, "trial.nc")
+            with run(self._config, file, set={**settings, **keys}, threads=1, quiet=True) as result:
+                return np.concatenate([self._misfit.of(result), _PULL * (shares - self._start)])
 
-    def fit(
-        self, rounds: int, leave_out: int | None, report: Callable[[str], None]
-    ) -> dict[str, float]:
-        """Starts from the model's values. A round takes about one run for each parameter."""
-        likeliest = [0.5 if p.published is None else p.share(p.published) for p in self.parameters]
+    def _try_each(self, places: Sequence[Floats], settings: Mapping[str, Any]) -> Floats:
+        # The netCDF library serves one thread at a time.
+        with ProcessPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+            return np.array(list(pool.map(self._try, places, repeat(settings))))
 
-        def residuals(shares: Floats, table: pd.DataFrame | None = None) -> Floats:
-            table = self.misfits(shares) if table is None else table
-            kept = table.loc[table["year"] != leave_out, "misfit"]
-            return np.concatenate([kept, (shares - likeliest) / _PULL])
+    def _slopes(self, shares: Floats) -> Floats:
+        nudges = np.where(shares > 0.5, -_NUDGE, _NUDGE)
+        misfits = self._try_each([shares, *(shares + np.diag(nudges))], self._coarse)
+        slopes: Floats = (misfits[1:] - misfits[0]).T / nudges
+        return slopes
 
-        def jacobian(shares: Floats) -> Floats:
-            table = self.misfits(shares)
-            costs = (table["misfit"] ** 2).groupby(table["year"]).sum()
-            report("; ".join(f"squared misfit in {year}: {x:.1f}" for year, x in costs.items()))
-            steps = np.diag(np.where(shares > 0.5, -_STEP, _STEP))
-            # The netCDF library serves one thread at a time.
-            with ProcessPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-                tables = pool.map(self._try, shares + steps)
-                moved = np.array(list(map(residuals, shares + steps, tables)))
-            slopes: Floats = np.transpose(moved - residuals(shares)) / np.diag(steps)
-            return slopes
+    def fit(self, rounds: int, report: Callable[[str], None]) -> dict[str, float]:
+        """Searches from the starting values. Each round finds the slopes anew."""
+        shares, damping = self._start, 1.0
+        misfit = self._try(shares, self._whole)
+        report(f"squared misfit at the start: {misfit @ misfit:.3f}")
+        for done in range(1, rounds + 1):
+            before, slopes = misfit @ misfit, self._slopes(shares)
+            for _ in range(_STEPS_IN_A_ROUND):
+                dampings = damping * np.array([0.3, 3])
+                places = [shares + _step(slopes, misfit, shares, each) for each in dampings]
+                tried = self._try_each(places, self._whole)
+                best = int(np.argmin((tried**2).sum(axis=1)))
+                step = places[best] - shares
+                if not step.any():
+                    break
+                # Broyden's update: the slopes along the step become those of the whole runs.
+                slopes += np.outer(tried[best] - misfit - slopes @ step, step / (step @ step))
+                if tried[best] @ tried[best] < misfit @ misfit:
+                    shares, misfit, damping = places[best], tried[best], dampings[best]
+                else:
+                    damping *= 10
+            report(f"after round {done}: {misfit @ misfit:.3f}")
+            if misfit @ misfit > (1 - _LEAST_GAIN) * before:
+                break
+        return self.values(shares)
 
-        start = np.clip([p.share(p.value) for p in self.parameters], 0.01, 0.99)
-        found = least_squares(
-            residuals,
-            start,
-            jacobian,
-            (0, 1),
-            x_scale=0.15,
-            ftol=0.01,
-            max_nfev=rounds + 1,
-        )
-        return self.values(found.x)
+
+def _step(slopes: Floats, misfit: Floats, shares: Floats, damping: float) -> Floats:
+    """The damped step to the least linear misfit that stays within the ranges."""
+    lower = np.linalg.cholesky(slopes.T @ slopes + damping * np.eye(shares.size))
+    target = np.linalg.solve(lower, -slopes.T @ misfit)
+    step: Floats = lsq_linear(lower.T, target, (-shares, 1 - shares), method="bvls").x
+    return step

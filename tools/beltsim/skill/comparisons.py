@@ -7,9 +7,9 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from beltsim.dipole import floats
+from beltsim.dipole import Floats, floats
 from beltsim.geostationary import geostationary_flux
-from beltsim.interpolation import as_target, by_blocks, interpolate
+from beltsim.interpolation import as_target, interpolate
 from beltsim.scores import median_factor as median_factor
 from beltsim.skill.measured import Measured
 
@@ -19,8 +19,6 @@ HEART_FLOOR = 1e3
 # The equatorial angle that stands for MagEIS's lowest bin.
 MAGEIS_ANGLE = 15.0
 PEAK_REACH = pd.Timedelta(days=2)
-# The summary lists each rise by this factor.
-LEAST_RISE = 8
 _DAY = pd.Timedelta(days=1)
 _TINY = 1e-30
 
@@ -33,7 +31,7 @@ def prediction_efficiency(model: ArrayLike, measured: ArrayLike) -> float:
 
 def _flux_at(result: xr.Dataset, flux: xr.DataArray, place: dict[str, Any]) -> xr.DataArray:
     targets = {name: as_target(name, values) for name, values in place.items()}
-    return by_blocks(flux, lambda block: interpolate(result, block, targets)).clip(min=_TINY)
+    return interpolate(result, flux, targets).clip(min=_TINY)
 
 
 def heart_series(result: xr.Dataset) -> "pd.Series[float]":
@@ -43,6 +41,11 @@ def heart_series(result: xr.Dataset) -> "pd.Series[float]":
     return daily.clip(lower=HEART_FLOOR)
 
 
+def heart_peaks(series: "pd.Series[float]", dates: "pd.Series[pd.Timestamp]") -> Floats:
+    """The series' largest value within two days of each date."""
+    return floats([series[date - PEAK_REACH : date + PEAK_REACH].max() for date in dates])
+
+
 def heart_of_belt(series: "pd.Series[float]", measured: Measured) -> pd.DataFrame:
     """The measured summary, with the model's `model_flux`, `model_low` and `model_rate` [1/d].
 
@@ -50,30 +53,18 @@ def heart_of_belt(series: "pd.Series[float]", measured: Measured) -> pd.DataFram
     slope of a line through ln(flux) on the days of the measured decay.
     """
     table = measured.heart.copy()
-    for name in ("model_flux", "model_low", "model_rate"):
-        table[name] = np.nan
+    table["model_flux"] = heart_peaks(series, table["date"])
+    table[["model_low", "model_rate"]] = np.nan
     for row, (kind, date, until) in enumerate(table[["kind", "date", "until"]].to_numpy()):
         if kind == "quarter":
             last = date + pd.DateOffset(months=3) - _DAY
             table.loc[row, "model_flux"] = series[date:last].median()
             continue
-        table.loc[row, "model_flux"] = series[date - PEAK_REACH : date + PEAK_REACH].max()
         table.loc[row, "model_low"] = series[date - 12 * _DAY : date - _DAY].min()
         if not pd.isna(until):
             decay = np.log(series[date + 2 * _DAY : until].to_numpy())
             table.loc[row, "model_rate"] = -np.polyfit(np.arange(decay.size), decay, 1)[0]
     return table
-
-
-def unlisted_rises(series: "pd.Series[float]", measured: Measured) -> "pd.Series[float]":
-    """For each month, the model's largest rise over the least of the 12 days before it.
-
-    The days around the measured peaks are left out. On the others no rise reached LEAST_RISE.
-    """
-    rise = (series / series.rolling(13).min())[measured.heart["date"].min() :]
-    for date in measured.heart.query("kind == 'peak'")["date"]:
-        rise[date - 20 * _DAY : date + 12 * _DAY] = 1
-    return rise.resample("MS").max()
 
 
 def mageis_flux(result: xr.Dataset, measured: Measured) -> xr.DataArray:

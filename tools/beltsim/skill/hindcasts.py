@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from beltsim.calibration.model_text import inspect
-from beltsim.calibration.physics import parameters_of
+from beltsim.calibration.parameters import parameters_of
 from beltsim.errors import InputError
 from beltsim.hiss_lifetimes import compare_hiss_lifetimes
 from beltsim.program import find_shipped

@@ -58,6 +58,10 @@ class Measured:
         """GOES-13's daily spectra, or its two integral channels by the hour."""
         return [self._path(name) for name in (_HOURLY if hourly else _DAILY)]
 
+    def map_files(self) -> list[str]:
+        """The maps of MagEIS and REPT."""
+        return [self._path(name) for name in _MAPS]
+
     def _integral(self, *, hourly: bool) -> pd.DataFrame:
         tracks = [read_track(file, integral=True) for file in self.goes_files(hourly=hourly)]
         table = pd.concat([track["measured"].to_dataframe() for track in tracks])
