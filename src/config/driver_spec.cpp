@@ -97,8 +97,11 @@ json::Spec kp_spec() {
 json::Spec indices_spec() {
     using namespace driver_keys;
     return object(with_file_keys(
-        {required("file", files_spec(),
-                  "OMNI2 or CSV, one or several. Where they overlap the first counts.")}));
+        {required(
+             "file", files_spec(),
+             "Files of any indices, a folder or a pattern. Where they overlap the first counts."),
+         optional("average", quantity(time_s(), {.min = 1, .max = 86400}),
+                  "Values other than Kp that come faster are averaged over this time.")}));
 }
 
 json::Spec variables_spec(const std::vector<std::string>& variables) {

@@ -28,21 +28,25 @@ constexpr std::array<IndexFacts, 5> index_facts{
      {"v_sw", "the solar wind's speed", "km s-1", true}}};
 
 /// NaN in the pieces that no interval holds.
-std::vector<double> on_pieces(const std::string& name, const Draft& draft) {
-    const Timeline& timeline = *draft.run.timeline;
+std::vector<double> on_pieces(const std::vector<indices::IndexInterval>& intervals,
+                              const Timeline& timeline) {
     std::vector<double> values(timeline.size(), NAN);
-    if (const auto found = draft.indices.find(name); found != draft.indices.end()) {
-        auto next = found->second.begin();
-        for (std::size_t piece = 0; piece < values.size(); ++piece) {
-            const double time_s = timeline.middle_s(piece);
-            next = std::find_if(next, found->second.end(),
-                                [&](const auto& interval) { return interval.end_s > time_s; });
-            if (next != found->second.end() && next->start_s <= time_s) {
-                values[piece] = next->value;
-            }
+    auto next = intervals.begin();
+    for (std::size_t piece = 0; piece < values.size(); ++piece) {
+        const double time_s = timeline.middle_s(piece);
+        next = std::find_if(next, intervals.end(),
+                            [&](const auto& interval) { return interval.end_s > time_s; });
+        if (next != intervals.end() && next->start_s <= time_s) {
+            values[piece] = next->value;
         }
     }
     return values;
+}
+
+std::vector<double> on_pieces(const std::string& name, const Draft& draft) {
+    const auto found = draft.indices.find(name);
+    return found == draft.indices.end() ? std::vector<double>(draft.run.timeline->size(), NAN)
+                                        : on_pieces(found->second, *draft.run.timeline);
 }
 
 /// Calls fill(begin, end, gap) for each run of missing pieces.
@@ -62,27 +66,24 @@ void for_gaps(const std::vector<double>& values, const Timeline& timeline, const
     }
 }
 
-/// By the keys for gaps. Before the run's start a value is held, whatever they say.
-void fill_by_rule(std::vector<double>& values, const std::string& subject, Draft& draft) {
+/// Filled by the keys for gaps. No gap before the run's start is an error.
+std::vector<double> values_by_rule(const std::string& name, Draft& draft) {
     const Timeline& timeline = *draft.run.timeline;
     drivers::SeriesOptions options = draft.index_options;
-    using Rule = drivers::Gaps::Rule;
-    if (options.gaps.rule == Rule::value) {
-        options.gaps.rule = Rule::hold; // The number is a Kp.
+    if (options.gaps.rule == drivers::Gaps::Rule::value) {
+        options.gaps.rule = drivers::Gaps::Rule::hold; // The number is a Kp.
     }
-    drivers::GapLog log(subject, draft.run.window, options);
-    for_gaps(values, timeline, [&](std::size_t begin, std::size_t end, const drivers::Gap& gap) {
-        if (end > timeline.first()) {
-            log.admit(gap);
-        }
-        const double before = values[gap.has_value_before ? begin - 1 : end];
-        const bool slopes = options.gaps.rule == Rule::interpolate && gap.has_value_after;
-        for (std::size_t piece = begin; piece < end; ++piece) {
-            values[piece] = std::lerp(before, slopes ? values[end] : before,
-                                      double(piece - begin + 1) / double(end - begin + 1));
-        }
-    });
+    drivers::GapLog log("indices.file: has no " + name, draft.run.window, options);
+    const auto filled =
+        indices::with_gaps_filled(draft.indices.at(name), timeline.edges_s().front(),
+                                  timeline.edges_s().back(), options.gaps, [&](drivers::Gap gap) {
+                                      gap.start_s = std::max(gap.start_s, 0.0);
+                                      if (gap.end_s > drivers::same_time_s) {
+                                          log.admit(gap);
+                                      }
+                                  });
     draft.add_warnings(log.warnings());
+    return on_pieces(filled, timeline);
 }
 
 /// The estimate, with the last measurement's departure from it fading away.
@@ -149,11 +150,14 @@ std::optional<indices::IndexRecord> read_index_files(const Node& root, Draft& dr
         }
         draft.add_input(files[n].path);
         draft.add_notes(all[n].notes);
-        for (auto& [name, intervals] : all[n].values) {
-            records[name].push_back(
-                name == "kp"
-                    ? all[n].kp()
-                    : indices::IndexRecord{.name = all[n].name, .intervals = std::move(intervals)});
+        if (all[n].records.empty()) {
+            draft.run.warnings.push_back(all[n].name + ": has only missing or flagged values.");
+        }
+        for (auto& [name, record] : all[n].records) {
+            if (name != "kp" && node.has("average")) {
+                record.intervals = indices::averaged(record.intervals, node["average"].number());
+            }
+            records[name].push_back(std::move(record));
         }
     }
     for (const auto& [name, each] : records) {
@@ -200,8 +204,7 @@ std::vector<double> index_values(const std::string& name, const Node& user, Draf
     if (!estimate.empty() && !(is_given && draft.has_index_rule)) {
         fill_by_estimate(values, facts, estimate, memory_s, user, draft);
     } else if (is_given) {
-        placed(draft.run.file.string(),
-               [&] { fill_by_rule(values, "indices.file: has no " + name, draft); });
+        values = placed(draft.run.file.string(), [&] { return values_by_rule(name, draft); });
     } else {
         user.fail(fmt::format("this depends on {}, and the run gives none in its time.\n       Add "
                               "the key \"indices\", with an OMNI2 or CSV file that has {}.",

@@ -12,13 +12,25 @@ indices::IndexRecord filed_record(const Node& files, const indices::IndexOptions
                                   Draft& draft) {
     std::vector<indices::IndexRecord> records;
     for (const FeedFile& file : files_with_rows(files, draft)) {
-        records.push_back(placed(file.place, [&] { return indices::read_kp(file.path, options); }));
+        // A folder or a pattern may hold files of other indices too.
+        const bool is_named = std::ranges::count(items_of(files), file.path, &Node::path) > 0;
+        try {
+            records.push_back(
+                placed(file.place, [&] { return indices::read_kp(file.path, options); }));
+        } catch (const InputError&) {
+            if (is_named || placed(file.place, [&] {
+                    return indices::read_indices(file.path, options).records.contains("kp");
+                })) {
+                throw;
+            }
+            continue;
+        }
         draft.add_input(file.path);
         draft.add_notes(records.back().notes);
     }
     if (records.empty()) {
         files.fail(items_of(files)[0].path().string() +
-                   ": is empty, or no rows follow the header.");
+                   ": has no Kp. It is empty, or no rows follow the header.");
     }
     return merged_record(records);
 }

@@ -47,11 +47,14 @@ engine::Field last_closed_shell_of(const Node& node, Draft& draft) {
         return field_of(node["formula"], draft, Sign::positive);
     }
     const Node& file = node["series"];
+    const std::vector<std::filesystem::path> paths = paths_of(file);
     const auto series = std::make_shared<const drivers::TimeSeries>(placed(file.place(), [&] {
-        return measurements::read_last_closed_shell(file.path(), draft.run.window,
-                                                    series_options(node), &draft.run.notes);
+        return measurements::read_last_closed_shell(paths, draft.run.window, series_options(node),
+                                                    &draft.run.notes);
     }));
-    draft.add_input(file.path());
+    for (const std::filesystem::path& path : paths) {
+        draft.add_input(path);
+    }
     draft.add_warnings(series->warnings());
     draft.add_jumps(series->jumps());
     draft.meanings[file.key()] = "series";

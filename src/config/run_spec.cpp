@@ -228,13 +228,14 @@ Spec radial_diffusion(const Names& names) {
 Spec last_closed_shell(const Names& names) {
     const Spec place = names.of({"y", "alpha_deg", "L_pp"}, positive);
     return any_of(
-        {place, object(Keys{optional("formula", place, "Its L*."),
-                            optional("series", path(), "A CSV file of time and l_star."),
-                            defaulted("beyond", choice({"loss", "boundary"}), R"("loss")",
-                                      "Whether electrons beyond it are lost, or the outer side "
-                                      "moves in to it.")} +
-                           gap_keys(),
-                       {{{"formula", "series"}}})});
+        {place,
+         object(Keys{optional("formula", place, "Its L*."),
+                     optional("series", files_spec(), "CSV of time and l_star, one or several."),
+                     defaulted("beyond", choice({"loss", "boundary"}), R"("loss")",
+                               "Whether electrons beyond it are lost, or the outer side "
+                               "moves in to it.")} +
+                    gap_keys(),
+                {{{"formula", "series"}}})});
 }
 
 Spec timing() {

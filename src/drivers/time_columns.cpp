@@ -124,7 +124,7 @@ class TimeReader {
 
     void read_calendar() {
         const std::size_t year = table_.column(year_names);
-        const ColumnIndex day_of_year = table_.find({"doy", "day_of_year", "ddd"});
+        const ColumnIndex day_of_year = table_.find({"doy", "day_of_year", "ddd", "decimal_day"});
         const std::size_t month = day_of_year ? year : table_.column({"month", "mon", "mo", "mm"});
         const std::size_t day = day_of_year ? *day_of_year : table_.column({"day", "dd", "dy"});
         for (const std::size_t column : {year, month, day}) {

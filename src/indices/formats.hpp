@@ -1,11 +1,12 @@
 #pragma once
 
+#include "drivers/quantities.hpp"
 #include "drivers/time_columns.hpp"
-#include "indices/record.hpp"
+#include "indices/indices.hpp"
 
 #include <functional>
 
-/// The readers behind read_kp.
+/// The readers behind read_indices.
 namespace beltsim::indices {
 
 inline constexpr double kp_interval_s = 3 * 3600;
@@ -29,6 +30,8 @@ class KpCollector {
 
     /// Messages put `place_prefix`, such as "kp.txt: line ", before a row's place.
     explicit KpCollector(std::string place_prefix) : place_prefix_(std::move(place_prefix)) {}
+    explicit KpCollector(const text::File& file)
+        : place_prefix_(file.name + (file.has_items ? ": item " : ": line ")) {}
 
     /// Takes the index from a name such as "Hp30". Call it before add().
     void set_index(const text::Heading& heading);
@@ -42,8 +45,6 @@ class KpCollector {
     /// The fill values that the file declares.
     void set_fills(std::vector<double> fills) { fills_ = std::move(fills); }
     void note(std::string sentence) { notes_.push_back(std::move(sentence)); }
-
-    [[nodiscard]] bool is_empty() const { return entries_.empty(); }
 
     enum class Empty { refused, allowed };
     /// Sorts the rows, and refuses overlaps that disagree.
@@ -71,20 +72,53 @@ class KpCollector {
 
 /// The headings under which files give the index.
 [[nodiscard]] const text::Names& index_names();
+/// Those, and that of the first interval of a day.
+[[nodiscard]] text::Names kp_column_names();
 /// The headings of a column that tells observations from predictions.
 [[nodiscard]] const text::Names& status_names();
 /// Whether a value in that column is such as "predicted", "estimated" or "PRD".
 [[nodiscard]] bool means_predicted(std::string_view status);
 
-/// The format that the options ask for, or else the one that the file has. Any JSON is "swpc", and
-/// what is in no other format is "csv".
-[[nodiscard]] std::string kp_format_of(const text::File& file, const IndexOptions& options);
+/// An index whose values are plain numbers.
+struct IndexColumn {
+    const char* key;
+    Quantity quantity;
+    /// Simplified.
+    std::string_view headings;
+};
+
+// A Dst of −99, an AE of 999 and a speed of 999 are data.
+inline constexpr std::array index_columns{
+    IndexColumn{"dst", {"Dst", "nT", -2000, 500, 999}, "dst"},
+    IndexColumn{"ae", {"AE", "nT", 0, 8000, 9999}, "ae"},
+    IndexColumn{"p_dyn",
+                {"the dynamic pressure", "nPa", 0, 500, 99},
+                "pdyn p psw pd pressure dynamicpressure rampressure"},
+    IndexColumn{"bz", {"Bz in GSM", "nT", -300, 300, 99}, "bz"},
+    IndexColumn{
+        "v_sw", {"the solar wind's speed", "km/s", 100, 4000, 9999}, "vsw v vp speed velocity"}};
+
+struct IndexRows {
+    std::vector<double> starts_s;
+    double length_s = 0;
+    std::vector<int> lines;
+    std::vector<bool> predicted;
+};
+
+struct Request {
+    IndexOptions options;
+    bool kp_alone = false;
+};
+
+/// Sorts the values that are there. Each lasts until the next row at the latest.
+void add_index(const text::File& file, const IndexRows& rows, const std::vector<double>& values,
+               const IndexColumn& column, Indices& result);
+void add_kp(KpCollector&& rows, const Request& request, Indices& result);
 
 /// celestrak, gfz, omni2 or wdc, by the first rows of numbers; or empty.
 [[nodiscard]] std::string detect_archive_format(const text::File& file);
 void read_celestrak(const text::File& file, KpCollector& rows);
 void read_gfz(const text::File& file, KpCollector& rows);
-void read_omni2(const text::File& file, KpCollector& rows);
 void read_wdc(const text::File& file, KpCollector& rows);
 
 using OmniRow = void(int line, double start_s, const std::vector<std::string_view>& fields);
@@ -97,14 +131,25 @@ void read_swpc_forecast(const text::File& file, KpCollector& rows);
 /// With a header that names its columns, and with each row on the line where it was.
 [[nodiscard]] text::File omniweb_as_csv(const text::File& file);
 
-[[nodiscard]] bool has_kp_column(const text::Delimited& table);
+/// kyoto, omni-minutes or swpc-ace; or empty.
+[[nodiscard]] std::string detect_wind_format(const text::File& file);
+void read_omni2(const text::File& file, const Request& request, Indices& result);
+void read_kyoto_hours(const text::File& file, const Request& request, Indices& result);
+[[nodiscard]] text::File omni_minutes_as_csv(const text::File& file);
+[[nodiscard]] text::File ace_as_csv(const text::File& file);
+/// From the .fmt file of a download.
+[[nodiscard]] std::vector<std::string> omniweb_headings(const text::File& format);
+
+/// Whether a heading is that of an index other than Kp.
+[[nodiscard]] bool names_index(const text::Heading& heading);
+[[nodiscard]] bool has_index_header(const text::File& file);
+void read_index_table(text::File file, const Request& request, Indices& result);
 /// By the column of status_names(), if there is one.
 [[nodiscard]] std::vector<bool> predicted_rows(const text::Delimited& table, text::Usage& usage);
-
-/// These return the name of the format that they found.
-std::string read_kp_csv(const text::File& file, KpCollector& rows);
-std::string read_kp_table(const text::Delimited& table, const std::vector<double>& starts_s,
-                          text::Usage& usage, KpCollector& rows);
-std::string read_kp_json(const text::File& file, KpCollector& rows);
+/// Returns whether the table is CelesTrak's.
+bool read_kp_table(const text::Delimited& table, const std::vector<double>& starts_s,
+                   text::Usage& usage, KpCollector& rows);
+/// Rows of a date and a value.
+void read_kp_without_header(const text::File& file, KpCollector& rows);
 
 } // namespace beltsim::indices

@@ -16,24 +16,24 @@ inline constexpr std::array<std::string_view, 6> index_keys{"kp",    "dst", "ae"
 struct Indices {
     /// What messages call the file.
     std::string name;
-    /// As IndexRecord::format.
+    /// One of index_formats().
     std::string format;
-    /// "Kp", "Hp30" or "Hp60".
-    std::string kp_index = "Kp";
-    /// By index_keys, for those that have a value: in order, without overlaps or fill values.
-    std::map<std::string, std::vector<IndexInterval>, std::less<>> values;
+    /// By index_keys, for those that have a value. Their notes are here instead.
+    std::map<std::string, IndexRecord, std::less<>> records;
     /// For the log: what was used as what, assumed and ignored. Each starts with `name`.
     std::vector<std::string> notes;
-
-    /// values["kp"] as read_kp gives it; without intervals where the file has no Kp.
-    [[nodiscard]] IndexRecord kp() const;
 };
 
-/// Reads OMNI2, an OMNIWeb listing, a CSV file with a time and any of the indices, or any file
-/// that read_kp reads. Of `options`, the format and the interval count; predicted rows are always
-/// kept, with their flag. Throws InputError.
+/// Reads a file in any of index_formats(). It may have no values, if all are missing or flagged. Of
+/// `options`, the format and the interval count; predicted rows are always kept, with their flag.
+/// Throws InputError.
 [[nodiscard]] Indices read_indices(const std::filesystem::path& path,
                                    const IndexOptions& options = {});
 [[nodiscard]] Indices read_indices(const text::File& file, const IndexOptions& options = {});
+
+/// Kp alone, which must be there. Faults in the other columns do not matter.
+[[nodiscard]] IndexRecord read_kp(const std::filesystem::path& path,
+                                  const IndexOptions& options = {});
+[[nodiscard]] IndexRecord read_kp(const text::File& file, const IndexOptions& options = {});
 
 } // namespace beltsim::indices

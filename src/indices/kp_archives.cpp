@@ -224,16 +224,6 @@ void for_each_omni2_row(const text::File& file, const std::function<OmniRow>& re
     });
 }
 
-void read_omni2(const text::File& file, KpCollector& rows) {
-    for_each_omni2_row(file, [&](int line, double start_s, const Fields& fields) {
-        rows.add({.start_s = start_s,
-                  .length_s = 3600,
-                  .value = fields[omni_kp_field],
-                  .times_ten = true,
-                  .place = line});
-    });
-}
-
 void read_wdc(const text::File& file, KpCollector& rows) {
     const auto is_row = [](std::string_view line, const Fields&) {
         return wdc_date(line).has_value();

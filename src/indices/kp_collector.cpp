@@ -21,9 +21,10 @@ constexpr double largest_hp = 15;
 
 const text::Names& index_names() {
     // Where SWPC gives a fraction, its "Kp" is that rounded to a whole number.
-    static const text::Names names{"kp_fraction",  "kp",       "hp30",  "hp60",
-                                   "estimated_kp", "kp_index", "kp*10", "kp_x10",
-                                   "kp10",         "10kp",     "10*kp", "planetary_k_index"};
+    static const text::Names names{"kp_fraction",  "kp",        "hp30",       "hp60",
+                                   "estimated_kp", "kp_index",  "kp*10",      "kp_x10",
+                                   "kp10",         "10kp",      "10*kp",      "planetary_k_index",
+                                   "kp1800",       "3-H_KP*10", "kp*10_index"};
     return names;
 }
 

@@ -12,8 +12,123 @@
 namespace beltsim::indices {
 namespace {
 
-/// Rows of a date and a value.
-void read_without_header(const text::File& file, KpCollector& rows) {
+/// A column without a heading is Kp, unless the comments speak of another index alone.
+void refuse_other_index(const text::File& file) {
+    std::string other;
+    for (const text::Line& line : file.lines()) {
+        if (!text::trim(line.text).starts_with('#')) {
+            break;
+        }
+        for (const std::string_view word : text::words(line.text, "#,;:=()[]{}\"")) {
+            const std::string simple = text::simplify(word);
+            if (text::contains(simple, "kp") || simple.starts_with("hp") || simple == "planetary") {
+                return;
+            }
+            other = simple.size() > 1 && names_index(text::Heading(word)) ? word : other;
+        }
+    }
+    if (!other.empty()) {
+        file.fail(0, fmt::format("has no header row, and its comments speak of {}. Add a row that "
+                                 "names the columns, such as \"time,dst\".",
+                                 text::quote(other)));
+    }
+}
+
+/// Refuses a unit that says anything else.
+bool is_tenfold(const text::Delimited& table, std::size_t column) {
+    const text::Heading& heading = table.headings()[column];
+    const std::string unit = text::simplify(heading.unit);
+    if (text::has_word("x10 10 10x star10 times10 tenths 01 1/10 kpstar10 kpx10", unit)) {
+        return true;
+    }
+    if (!unit.empty() &&
+        !text::has_word("1 none na n/a unitless dimensionless index kp 09 3h 3hr gfz noaa swpc "
+                        "observed definitive nowcast estimated",
+                        unit)) {
+        table.fail_heading(
+            column,
+            R"(has a unit that is not understood. Write "kp", or "kp*10" for tenfold values.)");
+    }
+    const std::string name = text::simplify(heading.name);
+    return (text::contains(name, "10") || name == "kp1800") && !name.starts_with("hp");
+}
+
+/// Whether kp1 to kp8 are the intervals of a day, and not the members of an ensemble.
+bool has_days_in_rows(const text::Delimited& table, std::vector<double> starts_s) {
+    const auto first = table.find({"kp1"});
+    if (!first) {
+        return false;
+    }
+    std::ranges::sort(starts_s);
+    const double step_s = usual_step_s(starts_s);
+    const bool has_own = table.find(index_names()).has_value();
+    const bool daily = step_s >= 86400 || (step_s == 0 && !has_own);
+    if (!daily && !has_own) {
+        table.fail_heading(
+            *first,
+            "and the next columns are not the intervals of a day, as the rows are less than a "
+            "day apart. Name the one to use \"kp\".");
+    }
+    return daily && (!has_own || table.find({"kp8"}));
+}
+
+} // namespace
+
+text::Names kp_column_names() {
+    text::Names names = index_names();
+    names.emplace_back("kp1");
+    return names;
+}
+
+std::vector<bool> predicted_rows(const text::Delimited& table, text::Usage& usage) {
+    std::vector<bool> predicted(table.rows());
+    if (const auto status = table.find(status_names())) {
+        usage.use(*status, "the mark of predictions");
+        for (std::size_t row = 0; row < table.rows(); ++row) {
+            predicted[row] = means_predicted(table.cell(row, *status));
+        }
+    }
+    return predicted;
+}
+
+bool read_kp_table(const text::Delimited& table, const std::vector<double>& starts_s,
+                   text::Usage& usage, KpCollector& rows) {
+    const std::vector<bool> predicted = predicted_rows(table, usage);
+    const bool celestrak = table.find({"BSRN", "F10.7_data_type"}).has_value();
+    const bool daily = has_days_in_rows(table, starts_s);
+    std::vector<std::size_t> columns;
+    for (int i = 1; i <= (daily ? 8 : 1); ++i) {
+        const std::string name = fmt::format("kp{}", i);
+        columns.push_back(table.column(daily ? text::Names{name} : index_names()));
+    }
+    const text::Heading& heading = table.headings()[columns[0]];
+    rows.set_index(heading);
+    rows.set_fills(text::declared_fills(table.titles()));
+    if (table.find({"estimated_kp"}) || (table.file().has_items && table.find({"kp_index"}))) {
+        rows.set_running();
+    }
+    const bool times_ten = (daily && celestrak) || is_tenfold(table, columns[0]);
+    for (const std::size_t column : columns) {
+        usage.use(column, times_ten ? "ten times the index" : "the index");
+    }
+    for (std::size_t row = 0; row < table.rows(); ++row) {
+        // A day's row may be stamped at noon.
+        const bool noon = daily && std::abs(std::fmod(starts_s[row], 86400)) == 43200;
+        for (std::size_t i = 0; i < columns.size(); ++i) {
+            rows.add({.start_s = starts_s[row] - (noon ? 43200 : 0) +
+                                 static_cast<double>(i) * kp_interval_s,
+                      .length_s = daily ? kp_interval_s : 0,
+                      .value = table.cell(row, columns[i]),
+                      .times_ten = times_ten,
+                      .predicted = predicted[row],
+                      .place = table.line(row) - table.file().added_lines});
+        }
+    }
+    return daily && celestrak;
+}
+
+void read_kp_without_header(const text::File& file, KpCollector& rows) {
+    refuse_other_index(file);
     struct Pair {
         std::string date;
         std::string value;
@@ -44,7 +159,8 @@ void read_without_header(const text::File& file, KpCollector& rows) {
             }
             file.fail(
                 0, "is not a Kp file in a known format (CelesTrak, GFZ, WDC, Kyoto, OMNI or NOAA "
-                   "SWPC), and has no header row with the columns \"time\" and \"kp\".");
+                   "SWPC), and has no header row with the columns \"time\" and \"kp\" or another "
+                   "index.");
         }
         if (text::words(pair.value, file.content.find(';') == std::string::npos ? "," : ";")
                     .size() > 1 &&
@@ -77,117 +193,6 @@ void read_without_header(const text::File& file, KpCollector& rows) {
         rows.add({.start_s = pair.start_s, .value = pair.value, .place = pair.line});
     }
     text::require_whole_last_line(file);
-}
-
-/// Refuses a unit that says anything else.
-bool is_tenfold(const text::Delimited& table, std::size_t column) {
-    const text::Heading& heading = table.headings()[column];
-    const std::string unit = text::simplify(heading.unit);
-    if (text::has_word("x10 10 10x star10 times10 tenths 01 1/10 kpstar10 kpx10", unit)) {
-        return true;
-    }
-    if (!unit.empty() &&
-        !text::has_word("1 none na n/a unitless dimensionless index kp 09 3h 3hr gfz noaa swpc "
-                        "observed definitive nowcast estimated",
-                        unit)) {
-        table.fail_heading(
-            column,
-            R"(has a unit that is not understood. Write "kp", or "kp*10" for tenfold values.)");
-    }
-    const std::string name = text::simplify(heading.name);
-    return text::contains(name, "10") && !name.starts_with("hp");
-}
-
-/// Whether kp1 to kp8 are the intervals of a day, and not the members of an ensemble.
-bool has_days_in_rows(const text::Delimited& table, std::vector<double> starts_s) {
-    const auto first = table.find({"kp1"});
-    if (!first) {
-        return false;
-    }
-    std::ranges::sort(starts_s);
-    const double step_s = usual_step_s(starts_s);
-    const bool has_own = table.find(index_names()).has_value();
-    const bool daily = step_s >= 86400 || (step_s == 0 && !has_own);
-    if (!daily && !has_own) {
-        table.fail_heading(
-            *first,
-            "and the next columns are not the intervals of a day, as the rows are less than a "
-            "day apart. Name the one to use \"kp\".");
-    }
-    return daily && (!has_own || table.find({"kp8"}));
-}
-
-text::Names kp_column_names() {
-    text::Names names = index_names();
-    names.emplace_back("kp1");
-    return names;
-}
-
-} // namespace
-
-bool has_kp_column(const text::Delimited& table) {
-    return table.find(kp_column_names()).has_value();
-}
-
-std::vector<bool> predicted_rows(const text::Delimited& table, text::Usage& usage) {
-    std::vector<bool> predicted(table.rows());
-    if (const auto status = table.find(status_names())) {
-        usage.use(*status, "the mark of predictions");
-        for (std::size_t row = 0; row < table.rows(); ++row) {
-            predicted[row] = means_predicted(table.cell(row, *status));
-        }
-    }
-    return predicted;
-}
-
-std::string read_kp_table(const text::Delimited& table, const std::vector<double>& starts_s,
-                          text::Usage& usage, KpCollector& rows) {
-    const std::vector<bool> predicted = predicted_rows(table, usage);
-    const bool celestrak = table.find({"BSRN", "F10.7_data_type"}).has_value();
-    const bool daily = has_days_in_rows(table, starts_s);
-    std::vector<std::size_t> columns;
-    for (int i = 1; i <= (daily ? 8 : 1); ++i) {
-        const std::string name = fmt::format("kp{}", i);
-        columns.push_back(table.column(daily ? text::Names{name} : index_names()));
-    }
-    const text::Heading& heading = table.headings()[columns[0]];
-    rows.set_index(heading);
-    rows.set_fills(text::declared_fills(table.titles()));
-    if (table.find({"estimated_kp"})) {
-        rows.set_running();
-    }
-    const bool times_ten = (daily && celestrak) || is_tenfold(table, columns[0]);
-    for (const std::size_t column : columns) {
-        usage.use(column, times_ten ? "ten times the index" : "the index");
-    }
-    for (std::size_t row = 0; row < table.rows(); ++row) {
-        // A day's row may be stamped at noon.
-        const bool noon = daily && std::abs(std::fmod(starts_s[row], 86400)) == 43200;
-        for (std::size_t i = 0; i < columns.size(); ++i) {
-            rows.add({.start_s = starts_s[row] - (noon ? 43200 : 0) +
-                                 static_cast<double>(i) * kp_interval_s,
-                      .length_s = daily ? kp_interval_s : 0,
-                      .value = table.cell(row, columns[i]),
-                      .times_ten = times_ten,
-                      .predicted = predicted[row],
-                      .place = table.line(row)});
-        }
-    }
-    return daily && celestrak ? "celestrak-csv" : "csv";
-}
-
-std::string read_kp_csv(const text::File& file, KpCollector& rows) {
-    if (!text::Delimited::has_header(file, {time_or_year_names(), kp_column_names()})) {
-        read_without_header(file, rows);
-        return "csv";
-    }
-    const text::Delimited table(file, {time_or_year_names(), kp_column_names()});
-    text::Usage usage = table.usage();
-    std::string format = read_kp_table(table, dates_of_rows(table, usage), usage, rows);
-    for (std::string& note : usage.notes()) {
-        rows.note(std::move(note));
-    }
-    return format;
 }
 
 } // namespace beltsim::indices

@@ -88,10 +88,8 @@ bool is_omniweb_header(std::string_view line) {
 std::string detect_listing(const text::File& file) {
     const text::File start{file.name, file.content.substr(0, 1 << 15)};
     // A header with a name for each value is that of a CSV file.
-    text::Names kp_names = index_names();
-    kp_names.emplace_back("kp1");
     const std::size_t named =
-        text::Delimited::header_of(start, {time_or_year_names(), kp_names}).size();
+        text::Delimited::header_of(start, {time_or_year_names(), kp_column_names()}).size();
     for (const text::Line& line : start.lines()) {
         if (forecast_hour(line.text)) {
             return "swpc-text";

@@ -28,26 +28,6 @@ void append_step(Steps& steps, double start_s, double value) {
     }
 }
 
-/// Appends what the rule puts between `before` and `after`, one of which may be null.
-void fill_kp_gap(const Gap& gap, const IndexInterval* before, const IndexInterval* after,
-                 const Gaps& gaps, Intervals& filled) {
-    if (gaps.rule != Gaps::Rule::interpolate || before == nullptr || after == nullptr) {
-        const IndexInterval* held = before != nullptr ? before : after;
-        filled.push_back(
-            {gap.start_s, gap.end_s,
-             gaps.rule == Gaps::Rule::hold && held != nullptr ? held->value : gaps.value});
-        return;
-    }
-    const double length_s = gap.end_s - gap.start_s;
-    const int count = static_cast<int>(
-        std::clamp(std::round(length_s / (before->end_s - before->start_s)), 1.0, 1e5));
-    for (int i = 0; i < count; ++i) {
-        filled.push_back({gap.start_s + length_s * i / count,
-                          gap.start_s + length_s * (i + 1) / count,
-                          std::lerp(before->value, after->value, (i + 1.0) / (count + 1))});
-    }
-}
-
 std::string kp_gap_hint(const Gap& gap, const IndexRecord& record, double origin_s,
                         const IndexOptions& options) {
     const auto predicts_it = [&](const IndexInterval& interval) {
@@ -121,21 +101,10 @@ KpSeries::KpSeries(const IndexRecord& record, const Window& window, const IndexO
     gaps.value = snap_to_thirds(gaps.value);
     GapLog log(fmt::format("{}: has no {}", record.name, record.index), window,
                static_cast<const SeriesOptions&>(options));
-    Intervals filled;
-    for (std::size_t i = 0; i <= known.size(); ++i) {
-        const IndexInterval* before = i > 0 ? &known[i - 1] : nullptr;
-        const IndexInterval* after = i < known.size() ? &known[i] : nullptr;
-        Gap gap{before != nullptr ? before->end_s : 0, after != nullptr ? after->start_s : end_s,
-                before != nullptr, after != nullptr};
-        if (std::min(gap.end_s, end_s) - std::max(gap.start_s, 0.0) > same_time_s) {
-            gap.hint = kp_gap_hint(gap, record, origin_s, options);
-            log.admit(gap);
-            fill_kp_gap(gap, before, after, gaps, filled);
-        }
-        if (after != nullptr) {
-            filled.push_back(*after);
-        }
-    }
+    Intervals filled = with_gaps_filled(known, 0, end_s, gaps, [&](Gap gap) {
+        gap.hint = kp_gap_hint(gap, record, origin_s, options);
+        log.admit(gap);
+    });
     std::erase_if(filled, [&](const IndexInterval& interval) {
         return interval.end_s <= same_time_s - memory_s || interval.start_s >= end_s - same_time_s;
     });

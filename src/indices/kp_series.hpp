@@ -1,6 +1,6 @@
 #pragma once
 
-#include "indices/record.hpp"
+#include "indices/indices.hpp"
 
 namespace beltsim::indices {
 

@@ -1,48 +1,13 @@
 #include "indices/record.hpp"
 
-#include "core/error.hpp"
-#include "drivers/json_text.hpp"
 #include "indices/formats.hpp"
 #include "io/text/number.hpp"
 #include "io/text/strings.hpp"
-
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
 
 namespace beltsim::indices {
-namespace {
-
-/// Empty where none was asked for.
-std::string requested_kp_format(const IndexOptions& options) {
-    const std::vector<std::string>& names = index_formats();
-    const auto found = std::ranges::find(names, text::simplify(options.format), text::simplify);
-    if (found == names.end() && !options.format.empty()) {
-        throw InputError(fmt::format("{}format: {} is not known. It may be {}.", options.key_prefix,
-                                     text::quote(options.format), text::list(names, "or")));
-    }
-    return found == names.end() ? "" : *found;
-}
-
-} // namespace
-
-const std::vector<std::string>& index_formats() {
-    static const std::vector<std::string> names{"celestrak", "celestrak-csv", "gfz",     "gfz-json",
-                                                "wdc",       "omni2",         "omniweb", "daily",
-                                                "swpc",      "swpc-text",     "csv"};
-    return names;
-}
-
-std::string kp_format_of(const text::File& file, const IndexOptions& options) {
-    std::string format = requested_kp_format(options);
-    if (format.empty() && starts_as_json(file)) {
-        return "swpc";
-    }
-    format = format.empty() ? detect_archive_format(file) : format;
-    format = format.empty() ? detect_listing(file) : format;
-    return format.empty() ? "csv" : format;
-}
 
 double snap_to_thirds(double kp) {
     const double third = std::round(kp * 3) / 3;
@@ -77,47 +42,6 @@ std::optional<double> parse_kp(std::string_view text) {
     return std::nullopt;
 }
 
-IndexRecord read_kp(const std::filesystem::path& path, const IndexOptions& options) {
-    return read_kp(text::read_file(path), options);
-}
-
-IndexRecord read_kp(const text::File& file, const IndexOptions& options) {
-    std::string format = kp_format_of(file, options);
-    const bool json = format == "gfz-json" || format == "swpc";
-    KpCollector rows(file.name + (json ? ": item " : ": line "));
-    if (json) {
-        format = read_kp_json(file, rows);
-    } else if (format == "celestrak") {
-        read_celestrak(file, rows);
-    } else if (format == "gfz") {
-        read_gfz(file, rows);
-    } else if (format == "omni2") {
-        read_omni2(file, rows);
-    } else if (format == "wdc") {
-        read_wdc(file, rows);
-    } else if (format == "daily") {
-        read_daily_listing(file, rows);
-    } else if (format == "swpc-text") {
-        read_swpc_forecast(file, rows);
-    } else if (format == "omniweb") {
-        const text::File table = omniweb_as_csv(file);
-        if (!text::Delimited::has_header(table, {index_names()})) {
-            file.fail(0, "lists no Kp among its parameters.");
-        }
-        read_kp_csv(table, rows);
-    } else {
-        format = read_kp_csv(file, rows);
-    }
-    IndexRecord record = std::move(rows).finish(file.name, options);
-    record.format = format;
-    if (record.notes.empty()) {
-        record.notes.push_back(
-            fmt::format("{}: used its {}, in the format {}, and ignored the rest.", file.name,
-                        record.index, format));
-    }
-    return record;
-}
-
 IndexRecord inline_kp(const std::vector<std::string>& values, std::optional<double> start_utc_s,
                       const IndexOptions& options) {
     const std::string key = options.key_prefix + "values";
@@ -134,6 +58,62 @@ IndexRecord inline_kp(const std::vector<std::string>& values, std::optional<doub
     record.format = "inline";
     record.dated = start_utc_s.has_value();
     return record;
+}
+
+std::vector<IndexInterval> with_gaps_filled(const std::vector<IndexInterval>& known, double from_s,
+                                            double to_s, const Gaps& gaps,
+                                            const std::function<void(Gap)>& admit) {
+    std::vector<IndexInterval> filled;
+    for (std::size_t i = 0; i <= known.size(); ++i) {
+        const bool has_before = i > 0;
+        const bool has_after = i < known.size();
+        const IndexInterval& before = known.at(has_before ? i - 1 : i);
+        const Gap gap{has_before ? before.end_s : from_s, has_after ? known[i].start_s : to_s,
+                      has_before, has_after};
+        if (std::min(gap.end_s, to_s) - std::max(gap.start_s, from_s) > same_time_s) {
+            admit(gap);
+            // An interpolated gap has steps as long as the one before it.
+            const bool slopes = gaps.rule == Gaps::Rule::interpolate && has_before && has_after;
+            const double length_s = gap.end_s - gap.start_s;
+            const double steps = std::round(length_s / (before.end_s - before.start_s));
+            const int count = slopes ? static_cast<int>(std::clamp(steps, 1.0, 1e5)) : 1;
+            const double first = gaps.rule == Gaps::Rule::value ? gaps.value : before.value;
+            for (int k = 0; k < count; ++k) {
+                filled.push_back(
+                    {gap.start_s + length_s * k / count, gap.start_s + length_s * (k + 1) / count,
+                     slopes ? std::lerp(first, known[i].value, (k + 1.0) / (count + 1)) : first});
+            }
+        }
+        if (has_after) {
+            filled.push_back(known[i]);
+        }
+    }
+    return filled;
+}
+
+std::vector<IndexInterval> averaged(const std::vector<IndexInterval>& intervals, double span_s) {
+    std::vector<IndexInterval> means;
+    double weight_s = 0; // of the last mean; zero if it is a longer interval as it came
+    for (const IndexInterval& each : intervals) {
+        const double length_s = each.end_s - each.start_s;
+        const double start_s = span_s * std::floor(each.start_s / span_s);
+        const bool is_short = length_s < span_s - same_time_s;
+        if (is_short && weight_s > 0 && means.back().start_s >= start_s &&
+            means.back().predicted == each.predicted) {
+            weight_s += length_s;
+            means.back().value = std::lerp(means.back().value, each.value, length_s / weight_s);
+            means.back().end_s = each.end_s;
+            continue;
+        }
+        if (weight_s > 0) {
+            const double whole_s = span_s * (std::floor(means.back().start_s / span_s) + 1);
+            means.back().end_s = std::max(means.back().end_s, std::min(whole_s, each.start_s));
+        }
+        const double free_s = means.empty() ? start_s : std::max(start_s, means.back().end_s);
+        means.push_back({is_short ? free_s : each.start_s, each.end_s, each.value, each.predicted});
+        weight_s = is_short ? length_s : 0;
+    }
+    return means;
 }
 
 } // namespace beltsim::indices

@@ -1,9 +1,9 @@
 #pragma once
 
-#include "drivers/window.hpp"
+#include "drivers/gaps.hpp"
 #include "io/text/file.hpp"
 
-#include <filesystem>
+#include <functional>
 #include <string_view>
 #include <vector>
 
@@ -33,7 +33,7 @@ struct IndexRecord {
     /// What messages call the source.
     std::string name;
     std::string format;
-    /// "Kp", "Hp30" or "Hp60".
+    /// "Kp", "Hp30", "Hp60", or another index's name in formulas.
     std::string index = "Kp";
     bool dated = true;
     std::vector<IndexInterval> intervals;
@@ -48,16 +48,23 @@ struct IndexRecord {
 /// Reads 5-, 5o, 5+, "4 2/3" and decimal numbers, snapped to thirds. Nothing for other text.
 [[nodiscard]] std::optional<double> parse_kp(std::string_view text);
 
-/// Throws InputError.
-[[nodiscard]] IndexRecord read_kp(const std::filesystem::path& path,
-                                  const IndexOptions& options = {});
-[[nodiscard]] IndexRecord read_kp(const text::File& file, const IndexOptions& options = {});
-
 /// Values in a row, each lasting options.interval_s (three hours by default), from `start_utc_s`
 /// or else from the run's start. Each is text for parse_kp; an empty one or a fill value is a gap.
 /// The InputError for a bad one starts with the key prefix, "values." and its index.
 [[nodiscard]] IndexRecord inline_kp(const std::vector<std::string>& values,
                                     std::optional<double> start_utc_s,
                                     const IndexOptions& options = {});
+
+/// `known`, which is not empty, with what the rule puts into each gap that reaches between two
+/// times. `admit` sees each such gap first, and throws for one that may not be filled.
+[[nodiscard]] std::vector<IndexInterval> with_gaps_filled(const std::vector<IndexInterval>& known,
+                                                          double from_s, double to_s,
+                                                          const Gaps& gaps,
+                                                          const std::function<void(Gap)>& admit);
+
+/// The means over each `span_s` of UT of the intervals that are shorter. The last ends with its
+/// last value.
+[[nodiscard]] std::vector<IndexInterval> averaged(const std::vector<IndexInterval>& intervals,
+                                                  double span_s);
 
 } // namespace beltsim::indices

@@ -4,6 +4,8 @@
 
 namespace beltsim::measurements {
 
+using namespace drivers;
+
 struct FluxOptions : SeriesOptions {
     /// What holds beyond the file's energies. Messages call it `outside`.
     enum class Outside {

@@ -26,6 +26,10 @@ constexpr std::array goes_products{
     GoesProduct{"AvgDiffElectronFlux", "DiffElectronEffectiveEnergy", "DiffElectron", false},
     GoesProduct{"AvgIntElectronFlux", "IntElectronEffectiveEnergy", "Int", true}};
 
+/// The telescopes look 35°, −35°, 70°, 0° and −70° from the zenith towards the field, which points
+/// about north. Each counts for the share of all directions whose pitch angle is nearest its own.
+constexpr std::array telescope_shares{0.246, 0.246, 0.1035, 0.301, 0.1035};
+
 class GoesReader {
   public:
     GoesReader(const netcdf::File& file, const GoesProduct& product, std::size_t times,
@@ -156,18 +160,21 @@ class GoesReader {
         for (std::size_t time = 0; time < times_; ++time) {
             double flux = 0;
             double error = 0;
+            double shares = 0;
             std::size_t count = 0;
             for (std::size_t telescope = 0; telescope < telescopes_; ++telescope) {
                 const std::size_t i = (time * telescopes_ + telescope) * channels_ + k;
                 if (flux_[i] >= 0 && energy_mev_[telescope * channels_ + k] > 0) {
-                    const double factor = shift(time, telescope, k, mean_mev);
+                    const double share =
+                        telescopes_ == telescope_shares.size() ? telescope_shares[telescope] : 1;
+                    const double factor = share * shift(time, telescope, k, mean_mev);
+                    shares += share;
                     flux += factor * flux_[i];
                     error += factor * error_[i]; // partly systematic, so it does not average out
                     ++count;
                 }
             }
-            const double weight =
-                2 * count > telescopes_ ? 1 / static_cast<double>(count) : not_given;
+            const double weight = 2 * count > telescopes_ ? 1 / shares : not_given;
             channel.flux.values.push_back(flux * weight);
             channel.error.values.push_back(error * weight);
         }

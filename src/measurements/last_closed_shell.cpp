@@ -10,8 +10,9 @@
 
 namespace beltsim::measurements {
 
-TimeSeries read_last_closed_shell(const std::filesystem::path& path, const Window& window,
-                                  const SeriesOptions& options, std::vector<std::string>* notes) {
+TimeSeries read_last_closed_shell(const std::vector<std::filesystem::path>& paths,
+                                  const Window& window, const SeriesOptions& options,
+                                  std::vector<std::string>* notes) {
     if (options.gaps.rule == Gaps::Rule::value && !(options.gaps.value >= 1)) {
         throw InputError(fmt::format("{}gaps: {} is not an L* of at least 1.", options.key_prefix,
                                      options.gaps.value));
@@ -19,25 +20,31 @@ TimeSeries read_last_closed_shell(const std::filesystem::path& path, const Windo
     const text::Names names{
         "l_star", "lcds", "last_closed_shell", "last_closed_drift_shell", "l_star_max",
         "l_max",  "L"};
-    const text::Delimited table(text::read_file(path), {time_or_year_names(), names});
-    const std::string& name = table.file().name;
-    text::Usage usage = table.usage();
-    RowTimes times = times_of_rows(table, usage);
-    const double origin_s = origin_of_run(window, times.dated, name);
-    for (double& time_s : times.seconds) {
-        time_s -= origin_s;
-    }
     // Its rows are put in order, and repeats refused, as those of a channel of flux are.
-    constexpr Quantity last_shell{"L* of the last closed drift shell", "1", 1, 1e3, 99};
-    Measurements rows{{{name, "csv", false, std::move(times.seconds), table.lines()}}};
-    rows.tables[0].channels.push_back(
-        {.energy_mev = {{1}},
-         .flux = {read_column(table, table.column(names), last_shell, usage)}});
-    if (notes != nullptr) {
-        std::ranges::copy(usage.notes(), std::back_inserter(*notes));
+    Measurements rows;
+    for (const std::filesystem::path& path : paths) {
+        const text::Delimited table(text::read_file(path), {time_or_year_names(), names});
+        text::Usage usage = table.usage();
+        RowTimes times = times_of_rows(table, usage);
+        const double origin_s = origin_of_run(window, times.dated, table.file().name);
+        for (double& time_s : times.seconds) {
+            time_s -= origin_s;
+        }
+        constexpr Quantity last_shell{"L* of the last closed drift shell", "1", 1, 1e3, 99};
+        rows.tables.push_back(
+            {table.file().name, "csv", false, std::move(times.seconds), table.lines()});
+        rows.tables.back().channels.push_back(
+            {.energy_mev = {{1}},
+             .flux = {read_column(table, table.column(names), last_shell, usage)}});
+        if (notes != nullptr) {
+            std::ranges::copy(usage.notes(), std::back_inserter(*notes));
+        }
     }
-    return {series_of(std::move(rows)).at(0).samples, Scale::linear, window, options,
-            name + ": the last closed drift shell"};
+    if (paths.empty()) {
+        throw InputError("the folder holds no files.");
+    }
+    const std::string name = rows.name() + ": the last closed drift shell";
+    return {series_of(std::move(rows)).at(0).samples, Scale::linear, window, options, name};
 }
 
 } // namespace beltsim::measurements

@@ -41,8 +41,8 @@ class NetcdfReader {
         : file_(file), use_(use), variables_(file.variables_of_all_groups()),
           usage_(file.name(), variables_) {}
 
-    MeasuredTable read(Notes& notes) {
-        find_flux();
+    MeasuredTable read(const std::string& wanted, Notes& notes) {
+        find_flux(wanted);
         read_time();
         read_channels();
         read_field_ratio();
@@ -56,20 +56,33 @@ class NetcdfReader {
         throw InputError(fmt::format("{}: {}: {}", file_.name(), variable, message));
     }
 
-    void find_flux() {
-        // FEDU and its kin are the names of COSPAR's PRBEM guidelines.
-        for (const char* name :
-             {"FEDU", "FEDO", "FESA", "flux", "measured", "FEIU", "FEIO", "psd"}) {
+    void find_flux(const std::string& wanted) {
+        // FEDU and its kin are the names of COSPAR's PRBEM guidelines. MagEIS has one that is
+        // corrected for the background too.
+        const text::Names usual{"FEDU_CORR", "FEDU",     "FEDO_CORR", "FEDO", "FESA_CORR", "FESA",
+                                "flux",      "measured", "FEIU",      "FEIO", "psd"};
+        for (const std::string_view name : wanted.empty() ? usual : text::Names{wanted}) {
             for (const std::string& variable : variables_) {
                 if (flux_.empty() && text::Heading(base_name(variable)).is({name})) {
                     flux_ = variable;
                 }
             }
         }
-        if (flux_.empty()) {
-            throw InputError(file_.name() +
-                             ": has no variable of electron flux, such as FEDU, FEDO or flux.");
+        // Some add the name of a detector, as in Arase's FEDO_SSD.
+        std::vector<std::string> others;
+        std::ranges::copy_if(variables_, std::back_inserter(others), [&](const std::string& name) {
+            const std::string own = text::lower(base_name(name));
+            return text::has_word("fedu_ fedo_ fesa_ feiu_ feio_", own.substr(0, 5)) &&
+                   !text::contains(own, "err") && !text::contains(own, "unc") &&
+                   text::flux_unit(units_of(file_, name));
+        });
+        if (flux_.empty() && (others.empty() || !wanted.empty())) {
+            throw InputError(fmt::format("{}: has no variable {}.", file_.name(),
+                                         wanted.empty()
+                                             ? "of electron flux, such as FEDU, FEDO or flux"
+                                             : text::quote(wanted)));
         }
+        flux_ = flux_.empty() ? others[0] : flux_;
         dimensions_ = file_.dimensions(flux_);
         shape_ = file_.shape(flux_);
         if (shape_.empty() || std::ranges::count(shape_, 0) > 0) {
@@ -231,7 +244,11 @@ class NetcdfReader {
         const Spread l_star = read_quantity(shells, quantity::l_star);
         const std::string threshold = find(threshold_names(), all);
         std::string energy = threshold.empty() ? depended_on(quantity::energy) : threshold;
-        energy = energy.empty() ? find({name + "_energy", "energy", "E"}, all) : energy;
+        energy = energy.empty()
+                     ? find({name + "_energy", name.substr(0, 4) + "_energy",
+                             "energy_" + name.substr(0, 4), "energy", "energy_channels", "E"},
+                            all)
+                     : energy;
         if (energy.empty()) {
             fail(flux_, "has no variable \"energy\" on its dimensions.");
         }
@@ -373,10 +390,15 @@ std::vector<double> read_times(const netcdf::File& file, const std::string& vari
                         file.name(), variable, text::quote(unit)));
     }
     std::vector<double> times = file.read(variable);
+    text::blank_fills(times, file.fills(variable, {.least_nines = HUGE_VAL, .is_signed = true}));
     for (double& time : times) {
         time = scale->origin_utc_s + time * scale->unit_s;
     }
-    if (times.empty() || !std::ranges::all_of(times, text::is_in_calendar)) {
+    const auto is_impossible = [](double time) {
+        return !std::isnan(time) && !text::is_in_calendar(time);
+    };
+    if (std::ranges::none_of(times, text::is_in_calendar) ||
+        std::ranges::any_of(times, is_impossible)) {
         throw InputError(
             fmt::format("{}: {}: is empty, or has a value that is missing or no possible time.",
                         file.name(), variable));
@@ -384,8 +406,9 @@ std::vector<double> read_times(const netcdf::File& file, const std::string& vari
     return times;
 }
 
-MeasuredTable read_measured_netcdf(const netcdf::File& file, Use use, Notes& notes) {
-    return NetcdfReader(file, use).read(notes);
+MeasuredTable read_measured_netcdf(const netcdf::File& file, Use use, const std::string& variable,
+                                   Notes& notes) {
+    return NetcdfReader(file, use).read(variable, notes);
 }
 
 } // namespace beltsim::measurements

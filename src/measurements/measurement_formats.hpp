@@ -4,18 +4,26 @@
 #include "io/text/delimited.hpp"
 #include "measurements/measurements.hpp"
 
+#include <nlohmann/json_fwd.hpp>
+
 /// The readers behind read_measurements. Each appends to `notes`.
 namespace beltsim::measurements {
 
 using Notes = std::vector<std::string>;
 
 [[nodiscard]] MeasuredTable read_measured_csv(text::File file, Use use, Notes& notes);
-[[nodiscard]] MeasuredTable read_swpc_electrons(const text::File& file, Notes& notes);
+/// Whether JSON is an array of objects that name their energies as SWPC's do.
+[[nodiscard]] bool is_swpc_electrons(const nlohmann::json& root);
+[[nodiscard]] MeasuredTable read_swpc_electrons(const text::File& file, const nlohmann::json& root,
+                                                Notes& notes);
 
 [[nodiscard]] bool is_goes_r(const netcdf::File& file);
 [[nodiscard]] MeasuredTable read_goes_r(const netcdf::File& file, Notes& notes);
+[[nodiscard]] bool is_goes_epead(const netcdf::File& file);
+[[nodiscard]] MeasuredTable read_goes_epead(const netcdf::File& file, Notes& notes);
 /// Flux over time and any further dimensions, as EL-PASO and the ISTP guidelines lay it out.
-[[nodiscard]] MeasuredTable read_measured_netcdf(const netcdf::File& file, Use use, Notes& notes);
+[[nodiscard]] MeasuredTable read_measured_netcdf(const netcdf::File& file, Use use,
+                                                 const std::string& variable, Notes& notes);
 
 /// Any text that read_measurements reads.
 [[nodiscard]] MeasuredTable read_measured_text(text::File file, Use use, Notes& notes);
@@ -41,7 +49,7 @@ void infer_averaging(MeasuredTable& table, double lone_step_s = 0);
 [[nodiscard]] std::vector<Channel>
 read_flux_columns(const text::Delimited& table, const Channel& rows, Use use, text::Usage& usage);
 
-/// UTC seconds of a variable whose unit counts from a date.
+/// UTC seconds of a variable whose unit counts from a date; NaN where they are missing.
 [[nodiscard]] std::vector<double> read_times(const netcdf::File& file, const std::string& variable);
 
 } // namespace beltsim::measurements

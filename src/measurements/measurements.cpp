@@ -2,11 +2,13 @@
 
 #include "core/error.hpp"
 #include "drivers/json_text.hpp"
+#include "drivers/tables.hpp"
 #include "drivers/time_columns.hpp"
 #include "measurements/measurement_formats.hpp"
 #include "physics/constants.hpp"
 
 #include <fmt/core.h>
+#include <nlohmann/json.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -29,14 +31,46 @@ void refuse_cdf(const std::filesystem::path& path) {
     }
 }
 
-MeasuredTable read_measured_file(const std::filesystem::path& path, Use use, Notes& notes) {
+/// Missions mark a record without a time by a fill value.
+void remove_rows_without_time(MeasuredTable& table, Notes& notes) {
+    const std::vector<double> times_s = table.time_s;
+    const auto lost = std::erase_if(table.time_s, [](double time_s) { return std::isnan(time_s); });
+    if (lost == 0) {
+        return;
+    }
+    const auto thin = [&](std::initializer_list<Column*> columns) {
+        for (Column* column : columns) {
+            std::vector<double> kept;
+            for (std::size_t row = 0; column->values.size() > 1 && row < times_s.size(); ++row) {
+                kept.insert(kept.end(), std::isnan(times_s[row]) ? 0 : 1, column->values[row]);
+            }
+            column->values = kept.empty() ? column->values : kept;
+        }
+    };
+    auto& [x, y, z] = table.position_re;
+    thin({&table.l_star, &table.b_over_beq, &x, &y, &z});
+    for (Channel& each : table.channels) {
+        thin({&each.energy_mev, &each.pitch_angle_deg, &each.l_star, &each.flux, &each.error});
+    }
+    notes.push_back(fmt::format("{}: ignored {} of its {} records, which have no time.", table.name,
+                                lost, times_s.size()));
+}
+
+MeasuredTable read_measured_file(const std::filesystem::path& path, Use use,
+                                 const std::string& variable, Notes& notes) {
     refuse_cdf(path);
     if (!netcdf::has_signature(path)) {
+        if (!variable.empty()) {
+            throw InputError(path.string() + ": is text, and has no variables to choose from.");
+        }
         return read_measured_text(text::read_file(path), use, notes);
     }
     const auto file = netcdf::File::open(path);
-    MeasuredTable table =
-        is_goes_r(file) ? read_goes_r(file, notes) : read_measured_netcdf(file, use, notes);
+    MeasuredTable table = variable.empty() && is_goes_r(file) ? read_goes_r(file, notes)
+                          : variable.empty() && is_goes_epead(file)
+                              ? read_goes_epead(file, notes)
+                              : read_measured_netcdf(file, use, variable, notes);
+    remove_rows_without_time(table, notes);
     infer_averaging(table);
     return table;
 }
@@ -140,6 +174,7 @@ std::vector<Measurement> Measurements::points() const {
 MeasuredTable read_measured_csv(text::File file, Use use, Notes& notes) {
     const text::Delimited table(std::move(file), {time_or_year_names()});
     text::Usage usage = table.usage();
+    const std::vector<bool> flagged = flagged_rows(table, usage);
     const auto ends = end_column(table, usage);
     RowTimes times =
         times_of_rows(table, usage, use == Use::track ? BareTime::seconds : BareTime::refused);
@@ -147,6 +182,14 @@ MeasuredTable read_measured_csv(text::File file, Use use, Notes& notes) {
                          table.lines()};
     const Channel rows = read_place_columns(table, usage, result);
     result.channels = read_flux_columns(table, rows, use, usage);
+    for (Channel& channel : result.channels) {
+        for (std::size_t row = 0; row < table.rows(); ++row) {
+            channel.flux.values[row] = flagged[row] ? not_given : channel.flux[row];
+        }
+    }
+    for (int& line : result.lines) {
+        line -= table.file().added_lines;
+    }
 
     const bool complete = !result.channels.empty() && result.channels[0].energy_mev.given();
     const bool anything = !result.channels.empty() || rows.energy_mev.given() ||
@@ -186,11 +229,17 @@ MeasuredTable read_measured_csv(text::File file, Use use, Notes& notes) {
 }
 
 MeasuredTable read_measured_text(text::File file, Use use, Notes& notes) {
-    return starts_as_json(file) ? read_swpc_electrons(file, notes)
-                                : read_measured_csv(std::move(file), use, notes);
+    if (!starts_as_json(file)) {
+        return read_measured_csv(
+            has_json_header(file) ? table_under_json_header(file) : std::move(file), use, notes);
+    }
+    const nlohmann::json root = parse_json(file);
+    return is_swpc_electrons(root) ? read_swpc_electrons(file, root, notes)
+                                   : read_measured_csv(table_of_json(file, root), use, notes);
 }
 
-Measurements read_measurements(const std::vector<std::filesystem::path>& paths, Use use) {
+Measurements read_measurements(const std::vector<std::filesystem::path>& paths, Use use,
+                               const std::string& variable) {
     if (paths.empty()) {
         throw InputError("the list of files of measurements is empty.");
     }
@@ -200,7 +249,7 @@ Measurements read_measurements(const std::vector<std::filesystem::path>& paths, 
     for (const std::filesystem::path& path : paths) {
         Notes notes;
         const MeasuredTable& table =
-            result.tables.emplace_back(read_measured_file(path, use, notes));
+            result.tables.emplace_back(read_measured_file(path, use, variable, notes));
         // A year has 365 daily files, so what they have in common is said once.
         const auto is_new = [&](const std::string& note) {
             return said.insert(note.substr(table.name.size())).second;

@@ -138,10 +138,11 @@ enum class Use {
     track,
 };
 
-/// Reads CSV, GOES-R netCDF, SWPC's JSON, or netCDF as EL-PASO and beltsim-convert write it. The
-/// format is detected from the content. Throws InputError.
+/// Reads a table as CSV, as JSON or under a JSON header, GOES's netCDF, or netCDF as EL-PASO and
+/// beltsim-convert write it. The format is detected from the content. `variable` names the flux in
+/// the last kind, if not the usual one. Throws InputError.
 [[nodiscard]] Measurements read_measurements(const std::vector<std::filesystem::path>& paths,
-                                             Use use);
+                                             Use use, const std::string& variable = "");
 
 /// Where a GOES stands while it is in service, by a name such as "19", "g16" or "GOES-West"; NaN
 /// for any other.

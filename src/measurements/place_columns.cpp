@@ -98,8 +98,8 @@ class PlaceReader {
     }
 
     Column read_field_ratio(Column& latitude_deg) {
-        if (const auto ratio =
-                table_.find({"b_over_beq", "b/beq", "b/b0", "b/bmin", "b_over_b0"})) {
+        if (const auto ratio = table_.find(
+                {"b_over_beq", "b/beq", "b/b0", "b/bmin", "b_over_b0", "bfield_ratio"})) {
             return read(ratio, quantity::field_ratio);
         }
         const auto local = table_.find({"b_local", "b_calc", "b"});

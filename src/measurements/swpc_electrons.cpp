@@ -11,6 +11,7 @@
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
+#include <cmath>
 #include <map>
 #include <set>
 
@@ -20,6 +21,20 @@ namespace {
 /// SWPC's protons have the same layout, and name no species. Its electrons end at 4 MeV.
 constexpr double least_proton_mev = 5;
 constexpr double product_step_s = 300;
+
+/// Older files give a channel's bounds, as in "1000-1900 keV". It stands at their geometric mean.
+std::string one_energy(const std::string& label) {
+    const std::string plain = text::replace_all(label, "–", "-");
+    const std::size_t unit = std::min(plain.find_first_not_of("0123456789. -"), plain.size());
+    const std::vector<std::string_view> bounds =
+        text::words(std::string_view(plain).substr(0, unit), "-");
+    if (bounds.size() != 2) {
+        return label;
+    }
+    const double product =
+        text::parse_number(bounds[0]).value_or(0) * text::parse_number(bounds[1]).value_or(0);
+    return fmt::format("{:.5g} {}", std::sqrt(product), plain.substr(unit));
+}
 
 class SwpcReader {
   public:
@@ -78,7 +93,7 @@ class SwpcReader {
         usage.use("energy", "the energy");
         usage.use("flux", "the electron flux");
         for (const auto& [energy, by_time] : flux_) {
-            const FluxHeading heading(energy);
+            const FluxHeading heading(one_energy(energy));
             Channel channel{.name = energy,
                             .integral = heading.integral,
                             .has_unit = true,
@@ -113,7 +128,7 @@ class SwpcReader {
         if (flux_.contains(energy)) {
             return;
         }
-        const FluxHeading heading(energy);
+        const FluxHeading heading(one_energy(energy));
         if (!heading.energy_mev || !heading.problem.empty() || !heading.other.empty() ||
             !heading.unknown.empty() || heading.unit) {
             fail(fmt::format(R"({} is not one energy of electrons, as ">=2 MeV" and "79 keV" are.)",
@@ -140,11 +155,20 @@ class SwpcReader {
 
 } // namespace
 
-MeasuredTable read_swpc_electrons(const text::File& file, Notes& notes) {
-    const nlohmann::json root = parse_json(file);
-    if (!root.is_array()) {
-        file.fail(0, "is JSON, but not an array of objects as SWPC's electron flux is.");
+bool is_swpc_electrons(const nlohmann::json& root) {
+    if (!root.is_array() || root.empty() || !root[0].is_object()) {
+        return root.empty();
     }
+    for (auto member = root[0].begin(); member != root[0].end(); ++member) {
+        if (text::lower(member.key()) == "energy") {
+            return !text::parse_number(text_of(*member));
+        }
+    }
+    return false;
+}
+
+MeasuredTable read_swpc_electrons(const text::File& file, const nlohmann::json& root,
+                                  Notes& notes) {
     SwpcReader reader(file);
     for (const nlohmann::json& item : root) {
         reader.add(item);

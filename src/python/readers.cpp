@@ -121,12 +121,13 @@ void bind_measurements(nb::module_& module) {
         .def("points", &points_of, nb::arg("integral"), nb::rv_policy::automatic);
     module.def(
         "read_measurements",
-        [](const std::vector<std::filesystem::path>& paths) {
+        [](const std::vector<std::filesystem::path>& paths, const std::string& variable) {
             measurements::Measurements all =
-                measurements::read_measurements(paths, measurements::Use::track);
+                measurements::read_measurements(paths, measurements::Use::track, variable);
             return std::pair(std::move(all.tables), readable(all.notes));
         },
-        nb::arg("paths"), "The table of each file, and notes on what was used and ignored.");
+        nb::arg("paths"), nb::arg("variable") = "",
+        "The table of each file, and notes on what was used and ignored.");
     module.def("equatorial_angles", &equatorial_angles);
 }
 
@@ -135,10 +136,10 @@ std::pair<std::map<std::string, NamedArrays>, std::vector<nb::str>>
 indices_of(const std::filesystem::path& path) {
     const indices::Indices indices = indices::read_indices(path);
     std::map<std::string, NamedArrays> all;
-    for (const auto& entry : indices.values) {
+    for (const auto& entry : indices.records) {
         const auto add = [&](const char* name, auto member) {
-            std::vector<double> values(entry.second.size());
-            std::ranges::transform(entry.second, values.begin(), member);
+            std::vector<double> values(entry.second.intervals.size());
+            std::ranges::transform(entry.second.intervals, values.begin(), member);
             all[entry.first][name] = to_array(std::move(values));
         };
         add("start", &indices::IndexInterval::start_s);

@@ -155,7 +155,8 @@ TEST_CASE("faulty Kp files are refused with the place") {
                Contains("cut off"));
     CHECK_THAT(kp_refusal(omni_storm().substr(0, 1000)), Contains("line 4") && Contains("cut off"));
     CHECK_THAT(kp_refusal(R"([{"time_tag": "2013-03-17", "Kp")"), Contains("cut off"));
-    CHECK_THAT(kp_refusal(R"({"datetime": ["2013-03-17"], "Kp": []})"), Contains("1 times and 0"));
+    CHECK_THAT(kp_refusal(R"({"datetime": ["2013-03-17"], "Kp": [1, 2]})"),
+               Contains("has 1 values, and another array has 2"));
     CHECK_THAT(kp_refusal("<html>Not found</html>\n"), Contains("known format"));
     CHECK_THAT(refusal([] { return listed({"1", "9+"}, 6); }), Contains("kp.values.1"));
 }

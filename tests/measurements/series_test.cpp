@@ -36,7 +36,8 @@ std::string flux_refusal(const std::string& bytes, const FluxOptions& options = 
 
 TimeSeries shell_of_bytes(const std::string& bytes, const SeriesOptions& options = {}) {
     const testing::ScratchFolder folder;
-    return read_last_closed_shell(testing::saved(folder / "lcds.csv", bytes), two_hours(), options);
+    return read_last_closed_shell({testing::saved(folder / "lcds.csv", bytes)}, two_hours(),
+                                  options);
 }
 
 } // namespace

@@ -47,17 +47,28 @@ def boundary_run(cli, folder, file, start, duration, energies):
     return read_result(folder / "r.nc")["flux"]
 
 
+# Of each telescope: the solid angle of the pitch angles nearest its own, if the field points north.
+SHARES = -np.diff(np.cos(np.radians([0, 37.5, 72.5, 107.5, 142.5, 180])))[[1, 3, 0, 2, 4]]
+
+
+def over_directions(flux, first=0):
+    return np.average(flux, axis=-1, weights=SHARES[first:])
+
+
 def test_goes_r_gives_the_mean_of_its_telescopes(goes):
     track = beltsim.read_track(goes)
     assert track.time[0] == np.datetime64("2024-05-10")
     assert track.time[-1] == np.datetime64("2024-05-11T23:59")
     assert "AvgDiffProtonFlux" in track.notes.partition("ignored")[2]
     with netCDF4.Dataset(goes[0]) as file:
-        theirs = file["AvgDiffElectronFlux"][:]
+        theirs = file["AvgDiffElectronFlux"][:].filled(np.nan)
+        kev = file["DiffElectronEffectiveEnergy"][:].filled(np.nan)
     ours = track.measured.values.reshape(-1, 10)[:1440]
     # The telescopes share the second energy, and differ in the first.
-    assert_allclose(ours[:, 1], 1e3 * theirs[:, :, 1].mean(axis=1), rtol=2e-3)
-    assert_allclose(np.median(ours[:, 0] / (1e3 * theirs[:, :, 0].mean(axis=1))), 1, atol=0.1)
+    assert_allclose(ours[:, 1], 1e3 * over_directions(theirs[:, :, 1]), rtol=2e-3)
+    way = np.log(1e3 * track.energy.values[0] / kev[:, 0]) / np.log(kev[:, 1] / kev[:, 0])
+    moved = theirs[:, :, 0] ** (1 - way) * theirs[:, :, 1] ** way
+    assert_allclose(np.nanmedian(ours[:, 0] / (1e3 * over_directions(moved))), 1, atol=0.002)
     assert_allclose(beltsim.read_track(goes, integral=True).min_energy, 2.0742)
 
 
@@ -67,7 +78,7 @@ def test_goes_r_flags_rule_values_out(goes, tmp_path, flag):
     with netCDF4.Dataset(copy, "a") as file:
         file[flag][5, :, 1] = 60
         file[flag][6, 0, 1] = 60
-        rest = file["AvgDiffElectronFlux"][6, 1:, 1].mean()
+        rest = over_directions(file["AvgDiffElectronFlux"][6, 1:, 1], first=1)
     flux = beltsim.read_track(copy).measured.values.reshape(-1, 10)
     assert_allclose(flux[5:7, 1], [np.nan, 1e3 * rest], rtol=2e-3)
 
@@ -76,7 +87,9 @@ def test_goes_r_is_a_boundary_as_it_is(cli, goes, tmp_path):
     energies = ["120 keV", "143.55 keV", "170 keV"]  # the first centre is the second channel
     flux = boundary_run(cli, tmp_path, goes[0], "2024-05-10T03:00", "10 min", energies)
     with netCDF4.Dataset(goes[0]) as file:
-        assert_allclose(flux[-1, 0], 1e3 * file["AvgDiffElectronFlux"][190, :, 1].mean(), rtol=0.01)
+        assert_allclose(
+            flux[-1, 0], 1e3 * over_directions(file["AvgDiffElectronFlux"][190, :, 1]), rtol=0.01
+        )
 
 
 def test_swpc_json(tmp_path):

@@ -18,6 +18,10 @@ _KEPT_ATTRIBUTES = (
 )
 
 
+# By name: the values, the attributes that matter, and whether the first axis is time.
+_Variables = dict[str, tuple[np.typing.NDArray[Any], dict[str, Any], bool]]
+
+
 def is_cdf(path: Path) -> bool:
     """Whether the file starts with the magic number of CDF 2.6 or 3."""
     try:
@@ -35,6 +39,7 @@ def cdf_as_netcdf(source: Path, target: Path) -> None:
         variables = _read_variables(source)
     except Exception as error:  # cdflib meets damage with errors of many kinds
         raise InputError(f"{source}: it cannot be read as CDF ({error}). Is it cut off?") from error
+    _flatten_axes(variables)
     depended_on = {
         value
         for _, attributes, _ in variables.values()
@@ -59,8 +64,26 @@ def cdf_as_netcdf(source: Path, target: Path) -> None:
             variable.setncatts(attributes)
 
 
-def _read_variables(source: Path) -> dict[str, tuple[np.typing.NDArray[Any], dict[str, Any], bool]]:
-    """By name: the values, the attributes that matter, and whether the first axis is time."""
+def _flatten_axes(variables: _Variables) -> None:
+    """Gives one value to each place of an axis that has a single record, or two bounds."""
+    for values, attributes, varies in list(variables.values()):
+        for axis in range(1, values.ndim if varies else 0):
+            name = attributes.get(f"DEPEND_{axis}", "")
+            if name not in variables:
+                continue
+            places, about, own_varies = variables[name]
+            size = values.shape[axis]
+            if places.ndim > 1 and len(places) == 1:
+                places, own_varies = places[0], False
+            if not own_varies and places.shape in ((2, size), (size, 2)):
+                bounds = places if places.shape == (2, size) else places.T
+                is_energy = "ev" in str(about.get("UNITS", "")).lower()
+                middles = np.sqrt(np.abs(bounds.prod(axis=0))) if is_energy else bounds.mean(axis=0)
+                places = np.where((bounds >= 0).all(axis=0), middles, np.nan)
+            variables[name] = (places, about, own_varies)
+
+
+def _read_variables(source: Path) -> _Variables:
     import cdflib
 
     file = cdflib.CDF(source)
@@ -77,8 +100,13 @@ def _read_variables(source: Path) -> dict[str, tuple[np.typing.NDArray[Any], dic
         attributes = {key: found[key] for key in _KEPT_ATTRIBUTES if key in found}
         attributes = {k: v.strip() if isinstance(v, str) else v for k, v in attributes.items()}
         if "EPOCH" in about.Data_Type_Description or "TT2000" in about.Data_Type_Description:
-            dates = cdflib.cdfepoch.to_datetime(values)
-            values = (dates - np.datetime64("1970-01-01")) / np.timedelta64(1, "s")
+            # Fill and pad values: far below zero in TT2000, and up to zero in the older types.
+            known = values.real > (-9e18 if "TT2000" in about.Data_Type_Description else 0)
+            seconds = np.full(values.shape, np.nan)
+            if known.any():
+                dates = cdflib.cdfepoch.to_datetime(values[known])
+                seconds[known] = (dates - np.datetime64("1970-01-01")) / np.timedelta64(1, "s")
+            values = seconds
             attributes = {"UNITS": "seconds since 1970-01-01"}
         variables[name.replace("/", "_")] = (values, attributes, bool(about.Rec_Vary))
     return variables

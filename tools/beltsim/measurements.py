@@ -27,14 +27,17 @@ def files_named(file: PathLike | Iterable[PathLike]) -> list[Path]:
     return [path for name in names for path in _core.files_named(Path(name))]
 
 
-def read_track(file: PathLike | Iterable[PathLike], *, integral: bool | None = None) -> xr.Dataset:
+def read_track(
+    file: PathLike | Iterable[PathLike], *, integral: bool | None = None, variable: str = ""
+) -> xr.Dataset:
     """The points of one file or several, in the package's units, with NaN for what is missing.
 
     Of a file with both kinds of flux it gives the differential one, unless `integral` is true.
+    `variable` names the flux in a CDF or netCDF file that has several.
     The attribute `notes` says which columns were used as what, and which were ignored.
     """
     paths = files_named(file)
-    tables, notes = _read_tables(paths)
+    tables, notes = _read_tables(paths, variable)
     kinds = {channel.integral for table in tables for channel in table.channels}
     if integral is None:
         integral = kinds == {True}
@@ -71,7 +74,7 @@ def kp_at(file: Path, times: ArrayLike) -> Floats:
     return np.minimum(kp["value"][index], 9.0)  # Hp30 is open-ended
 
 
-def _read_tables(paths: list[Path]) -> tuple[list[_core.MeasuredTable], list[str]]:
+def _read_tables(paths: list[Path], variable: str) -> tuple[list[_core.MeasuredTable], list[str]]:
     copies = {}
     with TemporaryDirectory() as folder:
         for index, path in enumerate(paths):
@@ -85,7 +88,9 @@ def _read_tables(paths: list[Path]) -> tuple[list[_core.MeasuredTable], list[str
             return text
 
         try:
-            tables, notes = _core.read_measurements([copies.get(path, path) for path in paths])
+            tables, notes = _core.read_measurements(
+                [copies.get(path, path) for path in paths], variable
+            )
         except InputError as error:
             raise InputError(renamed(str(error))) from None
     return tables, [renamed(note) for note in notes]

@@ -86,7 +86,8 @@ std::vector<Heading> split_header(std::string_view line, char separator) {
             join_with_previous(cells, i);
         }
     }
-    while (!cells.empty() && cells.back().empty()) {
+    // IAGA-2002 ends its header with a bar.
+    while (!cells.empty() && (cells.back().empty() || cells.back() == "|")) {
         cells.pop_back();
     }
     return {cells.begin(), cells.end()};
@@ -467,6 +468,20 @@ Usage Delimited::usage() const {
         usage.remark(fmt::format("declares the fill value {}.", fill));
     }
     return usage;
+}
+
+void Delimited::remove_rows(const std::vector<bool>& marked) {
+    const std::size_t width = headings_.size();
+    std::size_t kept = 0;
+    for (std::size_t row = 0; row < rows(); ++row) {
+        for (std::size_t i = 0; !marked[row] && i < width; ++i) {
+            cells_[kept * width + i] = cells_[row * width + i];
+        }
+        lines_[kept] = lines_[row];
+        kept += marked[row] ? 0 : 1;
+    }
+    lines_.resize(kept);
+    cells_.resize(kept * width);
 }
 
 std::optional<std::size_t> Delimited::find(const Names& names) const {

@@ -39,6 +39,9 @@ class Delimited {
     /// A record in which no column is used yet.
     [[nodiscard]] Usage usage() const;
 
+    /// Takes out the rows that are marked, which may be all.
+    void remove_rows(const std::vector<bool>& marked);
+
     /// The column with the earliest of these names that is there. Refuses a repeated heading.
     [[nodiscard]] std::optional<std::size_t> find(const Names& names) const;
     /// The same, for a column that must be there.

@@ -170,8 +170,11 @@ std::vector<Line> File::lines() const {
 }
 
 void File::fail(int line, std::string_view message) const {
-    throw InputError(line > 0 ? fmt::format("{}: line {}: {}", name, line, message)
-                              : fmt::format("{}: {}", name, message));
+    const int place = line - added_lines;
+    throw InputError(
+        line > 0 && place >= (has_items ? 0 : 1)
+            ? fmt::format("{}: {} {}: {}", name, has_items ? "item" : "line", place, message)
+            : fmt::format("{}: {}", name, message));
 }
 
 File decode(std::string name, std::string bytes) {

@@ -25,6 +25,10 @@ struct File {
     std::string content;
     /// Says that the encoding had to be guessed; empty where it did not.
     std::string warning;
+    /// In a table that was made from another layout: how far its rows stand below their places
+    /// there, and whether those are items of JSON, counted from 0. Messages name those places.
+    int added_lines = 0;
+    bool has_items = false;
 
     /// The lines that are not blank. They point into `content`.
     [[nodiscard]] std::vector<Line> lines() const;

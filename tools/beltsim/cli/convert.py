@@ -27,7 +27,9 @@ def _convert(arguments: argparse.Namespace) -> None:
     if output.resolve() in [Path(file).resolve() for file in files_named(arguments.files)]:
         raise InputError(f"{output}: it is an input, which would be lost. Choose another name.")
 
-    track = read_track(arguments.files, integral=arguments.integral or None)
+    track = read_track(
+        arguments.files, integral=arguments.integral or None, variable=arguments.variable
+    )
     if arguments.kp is not None:
         try:
             kp = np.asarray(float(arguments.kp))
@@ -77,6 +79,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     add("-o", "--output", required=True, metavar="OUT", help="NAME.nc or NAME.csv")
     add("--kp", metavar="KP", help="a number or a file of Kp: maps the position through T89")
     add("--integral", action="store_true", help="take the integral flux of a file with both kinds")
+    add("--variable", default="", metavar="NAME", help="the flux to take, such as FEDU")
     add("--overwrite", action="store_true", help="replace OUT")
     arguments = parser.parse_args(argv)
     return exit_status(lambda: _convert(arguments))
