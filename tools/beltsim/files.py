@@ -16,7 +16,7 @@ import numpy as np
 import xarray as xr
 from xarray.core import indexing
 
-from beltsim.errors import InputError, NotApplicableError
+from beltsim.errors import InputError, NotApplicableError, RunError
 from beltsim.program import error_text, find_shipped, program_path
 
 PathLike = str | os.PathLike[str]
@@ -233,6 +233,25 @@ def replacing(file: PathLike) -> Iterator[Path]:
         pending.replace(path)
     finally:
         pending.unlink(missing_ok=True)
+
+
+@contextmanager
+def locked(folder: Path, job: str = "forecast") -> Iterator[None]:
+    """Makes the folder, and keeps a second such job out of it."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder}: it is a file. Name a folder for the {job}.")
+    folder.mkdir(parents=True, exist_ok=True)
+    handle = os.open(folder, os.O_RDONLY)
+    try:
+        try:
+            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise RunError(f"{folder}: another {job} is at work in it.") from None
+        except OSError:
+            pass  # The file system has no locks.
+        yield
+    finally:
+        os.close(handle)
 
 
 def refuse_to_replace_data(file: PathLike) -> None:

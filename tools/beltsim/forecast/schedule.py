@@ -1,10 +1,7 @@
 """Brings a run up to a date, and branches a forecast from it."""
 
-import fcntl
 import json
-import os
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal
 
@@ -13,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from beltsim import _core
-from beltsim.errors import InputError, RunError
+from beltsim.errors import InputError
 from beltsim.files import PathLike
 from beltsim.measurements import files_named
 from beltsim.program import NEWEST_MODEL, shipped_data_in_reach
@@ -51,25 +48,6 @@ def _is_number(text: str) -> bool:
 def as_list(value: Any) -> list[Any]:
     """A key that takes one item or several."""
     return value if isinstance(value, list) else [value]
-
-
-@contextmanager
-def locked(folder: Path) -> Iterator[None]:
-    """Makes the folder, and keeps a second forecast out of it."""
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder}: it is a file. Name a folder for the forecast.")
-    folder.mkdir(parents=True, exist_ok=True)
-    handle = os.open(folder, os.O_RDONLY)
-    try:
-        try:
-            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise RunError(f"{folder}: another forecast is at work in it.") from None
-        except OSError:
-            pass  # The file system has no locks.
-        yield
-    finally:
-        os.close(handle)
 
 
 class Schedule:
