@@ -141,8 +141,9 @@ Reading Instrument::reading(const Observation& seen, const View& view) const {
     if (!covers(grid_.energy_mev, seen.energy_mev)) {
         return result;
     }
-    const bool is_alone = !view && !std::isnan(seen.pitch_angle_deg);
-    for (const Direction& direction : view ? view(seen) : directions(seen)) {
+    const std::vector<Direction> all = view ? view(seen) : directions(seen);
+    const bool is_alone = all.size() == 1 && !std::isnan(seen.pitch_angle_deg);
+    for (const Direction& direction : all) {
         if (!holds(direction, is_alone)) {
             continue;
         }

@@ -24,7 +24,7 @@ struct Observation {
     bool is_daily = false;
     /// For integral flux, the threshold.
     double energy_mev = 0;
-    /// Unset on a lone shell, or with a view.
+    /// Unset on a lone shell, or at geostationary orbit.
     double l_star = unset;
     /// Equatorial, up to 90. Unset for a mean over directions.
     double pitch_angle_deg = unset;
@@ -35,6 +35,8 @@ struct Observation {
     double error = 0;
     /// For a source with a view: the satellite's, to the east.
     double longitude_deg = unset;
+    /// For a view that maps it: GEO [R_E].
+    std::array<double, 3> position_re{};
 };
 
 /// A part of what an instrument looks at, as its image in the dipole.

@@ -4,6 +4,7 @@
 #include "config/geostationary.hpp"
 #include "config/inputs.hpp"
 #include "config/run_spec.hpp"
+#include "config/track_view.hpp"
 #include "core/locate.hpp"
 #include "core/memory.hpp"
 #include "geostationary/boundary.hpp"
@@ -68,12 +69,7 @@ assimilation::View orbit_view(const Node& longitude, Draft& draft) {
             const geostationary::View view =
                 orbit.view(degrees, kp(just_before(seen.time_s)),
                            seen.is_daily ? std::nullopt : std::optional(hour));
-            last.clear();
-            for (const geostationary::Sight& sight : geostationary::within(view, last_l)) {
-                last.push_back({sight.weight, sight.l_star,
-                                std::asin(sight.image.y) / physics::radians_per_degree,
-                                sight.image.momentum_ratio});
-            }
+            last = directions_of(view, last_l);
         }
         return last;
     };
@@ -95,12 +91,6 @@ std::optional<measurements::Measurements> measurements_of(const Node& source, Dr
                                   "flux, and pitch_angle for directional flux.",
                                   table.name, first.flux.given() ? "energy" : "flux"));
         }
-        if (draft.run.model.radial && !is_geostationary && !table.l_star.given() &&
-            !first.l_star.given()) {
-            file.fail(table.name + " has no L*.\n       Add a column l_star, which "
-                                   "beltsim.map_track finds from positions, or give a "
-                                   "geostationary satellite's \"longitude\".");
-        }
     }
     return measured;
 }
@@ -116,7 +106,19 @@ assimilation::Observation observation_of(const measurements::Measurement& point,
             .b_over_beq = std::isnan(point.b_over_beq) ? 1 : point.b_over_beq,
             .log_flux = std::log(point.flux / (is_summed ? 4 * std::numbers::pi : 1)),
             .error = std::hypot(error, point.error > 0 ? std::log1p(point.error / point.flux) : 0),
-            .longitude_deg = point.longitude_deg};
+            .longitude_deg = point.longitude_deg,
+            .position_re = point.position_re};
+}
+
+void require_l_star(const measurements::Measurements& measured, const Node& file) {
+    for (const measurements::MeasuredTable& table : measured.tables) {
+        if (!table.l_star.given() && !table.channels.front().l_star.given()) {
+            file.fail(table.name + " has no L*.\n       Add a column l_star, or give a "
+                                   "geostationary satellite's \"longitude\". A position will do "
+                                   "if all the files have one, with the local pitch angle, and "
+                                   "the run has Kp.");
+        }
+    }
 }
 
 /// Whether a point's energy and L* are those of the run, which a wrong unit would prevent.
@@ -145,15 +147,20 @@ double misfit_at_start(const assimilation::Observation& seen, const engine::Mode
 }
 
 /// Adds a source's points within the run, in an order that does not depend on the file's.
-void add_observations(const Node& source, int number, Plan& plan, Draft& draft) {
-    const std::optional<measurements::Measurements> given = measurements_of(source, draft);
+/// Returns the view of a track that is mapped by its positions.
+assimilation::View add_observations(const Node& source, int number, Plan& plan, Draft& draft) {
+    std::optional<measurements::Measurements> given = measurements_of(source, draft);
     if (!given) {
-        return;
+        return {};
     }
-    const measurements::Measurements& measured = *given;
+    measurements::Measurements& measured = *given;
     const drivers::Window& window = draft.run.window;
     const double origin_s = measured.dated() ? window.start_utc_s.value_or(0) : 0;
     const bool needs_l = draft.run.model.radial && !source.has("longitude");
+    const std::optional<TrackView> track = needs_l ? TrackView::of(measured, draft) : std::nullopt;
+    if (needs_l && !track) {
+        require_l_star(measured, source["file"]);
+    }
     std::size_t kept = 0;
     std::size_t unusable = 0;
     bool any_near = false;
@@ -173,12 +180,13 @@ void add_observations(const Node& source, int number, Plan& plan, Draft& draft) 
             continue;
         }
         assimilation::Observation seen = observation_of(point, source["error"].number());
+        seen.time_s = time_s;
+        seen.l_star = track ? track->l_star(seen) : seen.l_star;
         if (!std::isfinite(seen.log_flux + seen.error) || (needs_l && std::isnan(seen.l_star))) {
             ++unusable;
             continue;
         }
         seen.cycle = std::max(std::lround(std::ceil(acts_s / plan.settings.every_s)), 1L);
-        seen.time_s = time_s;
         seen.source = number;
         // A track has no use for this, but the check sum in its checkpoints holds it.
         seen.is_daily =
@@ -203,6 +211,7 @@ void add_observations(const Node& source, int number, Plan& plan, Draft& draft) 
             measured.name() +
             ": no point lies within the grid. Check its L*, its energies and their unit.");
     }
+    return track ? assimilation::View(*track) : assimilation::View();
 }
 
 /// All that an analysis takes from an observation. NaN, which has no order, stands as −1.
@@ -327,9 +336,10 @@ void read_assimilation(const Node& root, Draft& draft) {
     const auto sources =
         root.has("assimilate") ? std::span(root["assimilate"].items()) : std::span<const Node>();
     for (const Node& source : sources) {
-        add_observations(source, static_cast<int>(plan->views.size()), *plan, draft);
+        const assimilation::View track =
+            add_observations(source, static_cast<int>(plan->views.size()), *plan, draft);
         plan->views.push_back(source.has("longitude") ? orbit_view(source["longitude"], draft)
-                                                      : assimilation::View());
+                                                      : track);
     }
     // Files that overlap hold some points twice.
     std::vector<assimilation::Observation>& all = plan->observations;

@@ -31,15 +31,6 @@ int count_of(const std::vector<Orbit::Row>& rows, double Orbit::Row::*axis) {
 
 } // namespace
 
-View within(View view, double l_star) {
-    for (Sight& sight : view) {
-        if (sight.l_star > l_star) {
-            sight = {sight.weight, l_star, physics::carried(sight.image, sight.l_star, l_star)};
-        }
-    }
-    return view;
-}
-
 Orbit::Orbit(const std::vector<Row>& rows)
     : longitudes_(count_of(rows, &Row::longitude_deg)), kps_(count_of(rows, &Row::kp)),
       local_times_(count_of(rows, &Row::local_time_h)) {

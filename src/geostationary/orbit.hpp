@@ -1,6 +1,6 @@
 #pragma once
 
-#include "physics/real_field.hpp"
+#include "field/view.hpp"
 
 #include <optional>
 #include <vector>
@@ -9,18 +9,9 @@
 /// its flux gives. It knows no files.
 namespace beltsim::geostationary {
 
-/// One of the particles whose mean a satellite reports, as its image in the dipole.
-struct Sight {
-    double weight = 0;
-    double l_star = 0;
-    physics::DipoleImage image;
-};
-
-/// Its weights sum to one.
-using View = std::vector<Sight>;
-
-/// The view with every sight beyond a shell carried in to it, at fixed invariants.
-[[nodiscard]] View within(View view, double l_star);
+using field::Sight;
+using field::View;
+using field::within;
 
 /// A field model's drift shells along the orbit.
 class Orbit {

@@ -30,8 +30,7 @@ NamedArrays orbit_views(const std::filesystem::path& table, double longitude_deg
             for (std::size_t k = 0; k < energy_mev.size(); ++k) {
                 columns["weight"].push_back(sight.weight / (ratio * ratio));
                 columns["l_star"].push_back(sight.l_star);
-                columns["pitch_angle"].push_back(std::asin(sight.image.y) /
-                                                 physics::radians_per_degree);
+                columns["pitch_angle"].push_back(sight.pitch_angle_deg());
                 columns["energy"].push_back(
                     physics::kinetic_energy_mev(ratio * physics::momentum_mev(energy_mev(k))));
             }

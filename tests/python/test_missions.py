@@ -170,9 +170,17 @@ def test_a_position_is_sampled_on_its_drift_shell(tmp_path):
     point = beltsim.sample_track(belt, tmp_path / "t.csv", kp=2)
     west = np.radians(-75)
     shell = beltsim.drift_shells("2013-03-17T01:00", [4 * np.cos(west), 4 * np.sin(west), 0], 60, 2)
-    assert_allclose(point.l_star, shell.l_star, rtol=1e-6)
-    assert_allclose(point.b_over_beq, shell.b_local / shell.b_eq, rtol=1e-6)
-    assert_allclose(point.model, np.exp(-point.l_star) * 0.75 / point.b_over_beq, rtol=0.01)
+    assert_allclose(point.l_star, shell.l_star, rtol=0.01)
+    assert_allclose(point.b_over_beq, shell.b_local / shell.b_eq, rtol=0.01)
+    # j is the same at all energies, so that j/p² leaves only y² over the squared momentum ratio.
+    y = np.sin(
+        np.radians(
+            beltsim.from_invariants(1, shell.k * np.sqrt(31100 / shell.moment), shell.l_star)[1]
+        )
+    )
+    ratio = shell.moment / (shell.l_star**3 * y**2 * shell.b_mirror)
+    assert ratio > 1.05
+    assert_allclose(point.model, np.exp(-shell.l_star) * y**2 / ratio, rtol=0.03)
     with pytest.raises(beltsim.InputError, match="no Kp"):
         beltsim.sample_track(belt.drop_vars("step_kp", errors="ignore"), tmp_path / "t.csv")
 

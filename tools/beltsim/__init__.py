@@ -17,6 +17,8 @@ from beltsim.field import drift_shells, map_track
 from beltsim.files import open_dataset
 from beltsim.geostationary import geostationary_flux
 from beltsim.measurements import read_track
+from beltsim.orbits.flight import orbit
+from beltsim.orbits.shielding import dose
 from beltsim.plots import animate, plot
 from beltsim.program import package_version
 from beltsim.reporting import report
@@ -39,6 +41,7 @@ __all__ = [
     "Scores",
     "animate",
     "content",
+    "dose",
     "drift_shells",
     "flux_at",
     "from_invariants",
@@ -49,6 +52,7 @@ __all__ = [
     "map_track",
     "omnidirectional_flux",
     "open_dataset",
+    "orbit",
     "plot",
     "precipitation",
     "psd_at",

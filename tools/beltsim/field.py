@@ -1,16 +1,22 @@
-"""Drift shells in IGRF with Tsyganenko's T89, traced by IRBEM through SpacePy."""
+"""From a place in IGRF with Tsyganenko's T89 to the dipole: by the shipped table, or by IRBEM."""
 
 import warnings
-from typing import Any
+from collections.abc import Callable
+from functools import cache
+from types import ModuleType
+from typing import Any, Literal
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
 from beltsim import _core
+from beltsim.coordinates import elapsed, is_inside
 from beltsim.dipole import Floats, floats
-from beltsim.errors import InputError
+from beltsim.errors import InputError, NotApplicableError
 from beltsim.files import name_of
+from beltsim.program import find_shipped
+from beltsim.units import to_seconds
 
 FRAMES = ("geo", "gsm", "gse", "sm", "gei", "mag")
 # IRBEM's options: compute L*, update IGRF daily, fine steps along and between field lines, IGRF.
@@ -35,6 +41,63 @@ _OTHER_DRIVERS = (
 )
 
 
+@cache
+def field_map() -> _core.FieldMap:
+    """The shipped table, read once."""
+    path = find_shipped(_core.FIELD_MAP, "data")
+    if path is None:
+        raise InputError(f"{_core.FIELD_MAP} is missing from this installation.")
+    return _core.read_field_map(path)
+
+
+def irbem(purpose: str) -> ModuleType:
+    """SpacePy's module for IRBEM, or an error of one line that says what to install."""
+    try:
+        from spacepy import irbempy
+    except ImportError as error:
+        raise NotApplicableError(
+            f"{purpose} needs SpacePy: pip install 'beltsim[field]'"
+        ) from error
+    module: ModuleType = irbempy
+    return module
+
+
+def geographic(positions: ArrayLike, frame: str, utc_s: ArrayLike) -> Floats:
+    """Positions of shape (n, 3) in one of FRAMES, turned to GEO."""
+    places = floats(positions).reshape(-1, 3)
+    seconds = np.broadcast_to(floats(utc_s), len(places))
+    return field_map().geographic(places, frame.upper(), seconds).reshape(-1, 3)
+
+
+def checked_kp(kp: ArrayLike, count: int) -> Floats:
+    """One value for each point."""
+    values = floats(kp)
+    if values.size not in (1, count):
+        raise InputError(f"kp: give one value, or one for each of the {count} points.")
+    if np.any((values < 0) | (values > 9)):
+        raise InputError("kp: T89 takes a Kp from 0 to 9.")
+    return np.broadcast_to(values.ravel(), count)
+
+
+def kp_of_run(data: xr.Dataset) -> Callable[[ArrayLike], Floats]:
+    """Kp at any times, from the run's steps or else from its records; NaN outside the run."""
+    side: Literal["left", "right"]
+    if "step_kp" in data and data.sizes.get("step"):
+        kp, ends, side = data["step_kp"], data["step_time"], "right"
+    elif "kp" in data:
+        kp, ends, side = data["kp"].broadcast_like(data["time"]), data["time"], "left"
+    else:
+        raise NotApplicableError(f"{name_of(data)}: the run has no Kp, which T89 needs. Give kp.")
+    values, ends_s = np.minimum(floats(kp), 9), elapsed(data, ends)
+
+    def at(times: ArrayLike) -> Floats:
+        seconds = elapsed(data, times)
+        step = np.minimum(np.searchsorted(ends_s, seconds, side), values.size - 1)
+        return np.where(is_inside(data, "time", seconds), values[step], np.nan)
+
+    return at
+
+
 def drift_shells(
     times: ArrayLike,
     positions: ArrayLike,
@@ -52,9 +115,7 @@ def drift_shells(
     count = len(places)
     dates = np.broadcast_to(np.asarray(times, dtype="datetime64[us]"), count)
     local = np.broadcast_to(floats(local_pitch_angle), count)
-    activity = np.broadcast_to(floats(kp), count)
-    if np.any((activity < 0) | (activity > 9)):
-        raise InputError("kp: T89 takes a Kp from 0 to 9.")
+    activity = checked_kp(kp, count)
     angles = np.minimum(local, 180 - local)
     keys = np.column_stack([dates.astype("int64"), places, activity])
     usable = np.flatnonzero(np.isfinite(keys).all(axis=1) & ~np.isnat(dates) & (angles > 0))
@@ -90,27 +151,57 @@ def frame_of(track: xr.Dataset) -> str | None:
     return next((frame for frame in FRAMES if f"x_{frame}" in track), None)
 
 
-def map_track(track: xr.Dataset, kp: ArrayLike) -> xr.Dataset:
-    """The track with `l_star` and `b_over_beq` from its position, where it lacks its own.
-
-    Without a pitch angle, L* is that of the particles that mirror at the satellite.
-    """
+def positions_of(track: xr.Dataset) -> tuple[Floats, Floats]:
+    """A track's UTC seconds, and its positions in GEO [R_E]."""
     frame = frame_of(track)
     if frame is None or track["time"].dtype.kind != "M":
         raise InputError(
             f"{name_of(track)}: T89 needs dates and a position, such as x_geo, y_geo and z_geo."
         )
-    if "pitch_angle" in track and "l_star" not in track:
+    seconds = to_seconds(track["time"])
+    positions = np.column_stack([track[f"{axis}_{frame}"] for axis in "xyz"])
+    return seconds, geographic(positions, frame, seconds)
+
+
+def has_local_angles(track: xr.Dataset) -> bool:
+    """Whether the track has no pitch angle, or what gives the local one."""
+    return "pitch_angle" not in track or "b_over_beq" in track
+
+
+def sights_of(track: xr.Dataset, kp: ArrayLike) -> xr.Dataset:
+    """Over (point, sight): the places of the dipole whose flux each point of a track stands for.
+
+    `weight` is the share of all directions, or 1 for a pitch angle. It is NaN for an open shell.
+    `momentum_ratio` is the dipole's momentum over the satellite's.
+    """
+    seconds, positions = positions_of(track)
+    angles = floats(track.get("local_pitch_angle", []))
+    if "pitch_angle" in track:
+        y = np.sin(np.radians(floats(track["pitch_angle"])))
+        ratio = floats(track.get("b_over_beq", 1.0)).clip(min=1)
+        angles = np.degrees(np.arcsin(np.minimum(y * np.sqrt(ratio), 1)))
+    own = np.broadcast_to(floats(track.get("l_star", np.nan)), seconds.size)
+    found = field_map().sights(positions, seconds, checked_kp(kp, seconds.size), angles, own)
+    single = {name: ("point", found.pop(name)) for name in ("point_l_star", "b_over_beq")}
+    each = {name: (("point", "sight"), v.reshape(seconds.size, -1)) for name, v in found.items()}
+    return xr.Dataset({**single, **each})
+
+
+def map_track(track: xr.Dataset, kp: ArrayLike) -> xr.Dataset:
+    """The track with `l_star` and `b_over_beq` from its position, where it lacks its own.
+
+    Without a pitch angle, L* is that of the particles that mirror at the satellite.
+    """
+    shells = sights_of(track, kp)
+    if not has_local_angles(track) and "l_star" not in track:
         raise InputError(
             f"{name_of(track)}: pitch_angle is equatorial, and a position needs the local one.\n"
             "If the angle was measured at the satellite, name it local_pitch_angle."
         )
-    positions = np.column_stack([track[f"{axis}_{frame}"] for axis in "xyz"])
-    shells = drift_shells(
-        track["time"], positions, track.get("local_pitch_angle", 90.0), kp, frame=frame
-    )
-    ratio = (shells["b_local"] / shells["b_eq"]).clip(min=1).assign_attrs(units="1")
-    added = {"l_star": shells["l_star"].variable, "b_over_beq": ratio.variable}
+    added = {
+        name: ("point", floats(shells[source]), {"units": "1"})
+        for name, source in (("l_star", "point_l_star"), ("b_over_beq", "b_over_beq"))
+    }
     mapped = track.assign_coords({name: added[name] for name in added if name not in track})
     note = f"{name_of(track)}: its position is mapped through T89."
     return mapped.assign_attrs(notes=f"{track.attrs.get('notes', '')}\n{note}".strip())
@@ -119,19 +210,16 @@ def map_track(track: xr.Dataset, kp: ArrayLike) -> xr.Dataset:
 def _trace(
     date: np.datetime64, position: Floats, frame: str, kp: float, angles: Floats
 ) -> dict[str, Any]:
-    try:
-        from spacepy import coordinates, igrf, irbempy, time
-    except ImportError as error:
-        raise InputError(
-            "mapping a position through T89 needs SpacePy: pip install 'beltsim[field]'\n"
-            "Or give the track the columns l_star and b_over_beq."
-        ) from error
+    irbempy = irbem("tracing a drift shell")
+    from spacepy import coordinates, igrf, time
+
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", message=".*[Ll]eap ?seconds.*")
         ticks = time.Ticktock([date.item()], "UTC")
         place = coordinates.Coords([position], frame.upper(), "car", ticks=ticks, use_irbem=True)
         # Without all of these SpacePy looks for a database, though T89 uses Kp alone.
-        drivers = {name: np.zeros(1) for name in _OTHER_DRIVERS} | {"Kp": np.array([kp])}
+        drivers = {name: np.zeros(1) for name in _OTHER_DRIVERS}
+        drivers["Kp"] = floats([_core.t89_level(kp)])
         model = {"extMag": "T89", "options": _OPTIONS, "omnivals": drivers}
         parts = [
             irbempy.get_Lstar(ticks, place, list(angles[at : at + _ANGLES_AT_ONCE]), **model)

@@ -7,11 +7,11 @@ import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
 from beltsim import _core, dipole
-from beltsim.coordinates import elapsed, is_inside
+from beltsim.coordinates import cell_edges, elapsed, is_inside
 from beltsim.derived import above_energy, flux_units, over_directions
 from beltsim.dipole import Floats, floats
 from beltsim.errors import InputError
-from beltsim.field import frame_of, map_track
+from beltsim.field import frame_of, has_local_angles, kp_of_run, map_track, sights_of
 from beltsim.files import PathLike, Source, as_dataset, name_of, require_kind
 from beltsim.interpolation import interpolate
 from beltsim.measurements import read_track
@@ -36,7 +36,7 @@ def sample_track(
 
     The flux is directional where the track has a pitch angle, and else omnidirectional; it is
     integral where the track has min_energy. The keywords stand in for columns that it lacks.
-    A position without L* is mapped through T89, at `kp` or else at the run's own.
+    A position is mapped through T89, at `kp` or else at the run's own, and so is its energy.
     """
     data = as_dataset(source)
     require_kind(data, "a track", "result")
@@ -52,10 +52,15 @@ def sample_track(
     lacks_field = "local_pitch_angle" in points and not {"b_over_beq", "latitude"} & {
         *points.coords
     }
-    if frame_of(points) and ("l_star" not in points or lacks_field):
-        points = map_track(points, _kp_of_run(data, points) if kp is None else kp)
+    has_kp = kp is not None or bool({"kp", "step_kp"} & {*data.data_vars})
+    can_map = has_kp and has_local_angles(points) and points["time"].dtype.kind == "M"
+    sights = None
+    if frame_of(points) and (can_map or "l_star" not in points or lacks_field):
+        kp = kp_of_run(data)(points["time"]) if kp is None else kp
+        points = map_track(points, kp)
+        sights = sights_of(points, kp)
     places = _places(data, points)
-    model = _sample(data, places)
+    model = _sample(data, places, sights)
     if np.isnan(model).all():
         grid = [name for name in ("time", "l_star", "energy", "pitch_angle") if name in places]
         missed = [name for name in grid if not is_inside(data, name, places[name]).any()]
@@ -84,16 +89,6 @@ def sample_track(
     return points
 
 
-def _kp_of_run(data: xr.Dataset, points: xr.Dataset) -> Floats:
-    """Kp at each point's time; NaN outside the run."""
-    if "step_kp" not in data or not data.sizes.get("step"):
-        raise InputError(f"{name_of(data)}: the run has no Kp, which T89 needs. Give kp.")
-    times, ends = elapsed(data, points["time"]), elapsed(data, data["step_time"])
-    step = np.minimum(np.searchsorted(ends, times, side="right"), ends.size - 1)
-    kp = np.minimum(floats(data["step_kp"])[step], 9)
-    return np.where(is_inside(data, "time", times), kp, np.nan)
-
-
 def _places(data: xr.Dataset, points: xr.Dataset) -> dict[str, Floats]:
     """The points in the run's coordinates, with B/B_eq as "ratio"."""
     if ("energy" in points) == ("min_energy" in points):
@@ -115,11 +110,13 @@ def _places(data: xr.Dataset, points: xr.Dataset) -> dict[str, Floats]:
     return places
 
 
-def _sample(data: xr.Dataset, places: dict[str, Floats]) -> Floats:
+def _sample(data: xr.Dataset, places: dict[str, Floats], sights: xr.Dataset | None) -> Floats:
     usable = is_inside(data, "time", places["time"])
     if "min_energy" in places:
         usable &= is_inside(data, "energy", places["min_energy"])
-    if "l_star" in places and "l_star" not in data.dims:
+    if "l_star" in data.dims:
+        usable &= is_inside(data, "l_star", places["l_star"])
+    elif "l_star" in places:
         # One shell stands for the points within a tenth of a unit of it.
         usable &= np.abs(places["l_star"] - float(data["l_star"])) <= 0.1 + 1e-9
 
@@ -127,13 +124,35 @@ def _sample(data: xr.Dataset, places: dict[str, Floats]) -> Floats:
     for rows in _batches(data, places, np.flatnonzero(usable)):
         at = {name: xr.DataArray(values[rows], dims="point") for name, values in places.items()}
         targets = {name: values for name, values in at.items() if name in data.dims}
-        flux = interpolate(data, data["flux"], targets)
-        if "pitch_angle" not in at:
-            flux = over_directions(data, flux, at["ratio"])
+        if sights is not None:
+            flux = _seen(data, targets, sights.isel(point=rows))
+        else:
+            flux = interpolate(data, data["flux"], targets)
+            if "pitch_angle" not in at:
+                flux = over_directions(data, flux, at["ratio"])
         if "min_energy" in at:
             flux = above_energy(data, flux, at["min_energy"])
         model[rows] = flux
     return model
+
+
+def _seen(data: xr.Dataset, targets: dict[str, xr.DataArray], sights: xr.Dataset) -> xr.DataArray:
+    """The flux at the satellite's own energy, or without one at each of the grid's."""
+    energy = targets.get("energy", xr.DataArray(floats(data["energy"]), dims="node"))
+    ratio = sights["momentum_ratio"]
+    squared = ratio**2 * energy * (energy + 2 * dipole.REST_ENERGY_MEV)
+    image = (squared + dipole.REST_ENERGY_MEV**2) ** 0.5 - dipole.REST_ENERGY_MEV
+    images = {"pitch_angle": sights["pitch_angle"], "energy": image}
+    if "l_star" in targets:
+        images["l_star"] = sights["l_star"].clip(*cell_edges(data, "l_star")[[0, -1]])
+    if "energy" not in targets:
+        images["energy"] = image.clip(min=cell_edges(data, "energy")[0])
+    flux = interpolate(data, data["flux"], targets | images) * sights["weight"] / ratio**2
+    # In a sum over directions or energies, what lies outside the grid counts as empty.
+    total = flux.sum("sight", min_count=1) * (1 if "pitch_angle" in targets else 4 * np.pi)
+    if "energy" not in targets:
+        total = total.fillna(0).where(total.notnull().any("node")).rename(node="energy")
+    return total
 
 
 def _batches(

@@ -35,6 +35,11 @@ def to_dates(utc_seconds: ArrayLike) -> NDArray[Any]:
     return np.round(floats(utc_seconds) * 1e6).astype("int64").astype("datetime64[us]")
 
 
+def to_seconds(dates: ArrayLike) -> NDArray[np.float64]:
+    """Dates as seconds since 1970."""
+    return floats((np.asarray(dates) - np.datetime64(0, "s")) / np.timedelta64(1, "s"))
+
+
 def parse_date(text: str) -> np.datetime64:
     """A date in any spelling that the program takes, in UTC."""
     date: np.datetime64 = to_dates([_core.parse_utc(text)])[0]
