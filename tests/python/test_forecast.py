@@ -5,13 +5,12 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-import xarray as xr
 from browser import fields_seen
 from runs import assert_same_values, read_result
 
 import beltsim
 from beltsim.cli.forecast import main
-from beltsim.forecast import gps, odds
+from beltsim.forecast import odds
 from beltsim.forecast.replay import scores_of
 from beltsim.forecast.schedule import locked
 
@@ -176,16 +175,6 @@ def test_the_chance_agrees_with_the_interval():
     assert [odds.chance_of_mean(200, 0.9, x) for x in (low, 200, high)] == pytest.approx(
         [0.9, 0.5, 0.1]
     )
-
-
-def test_the_gps_orbit_sees_an_even_belt_while_it_is_inside(issued):
-    result = beltsim.open(issued / "site/forecast.nc").isel(time=[0])
-    flux = xr.ones_like(result["flux"]) * result["energy"] ** -2
-    degrees, shares = gps.latitudes()
-    assert 63 <= degrees[shares > 0].max() <= 65
-    inside = shares[4.17 / np.cos(np.radians(degrees)) ** 2 <= 6.6].sum()
-    expected = 4 * np.pi * (1 / 2 - 1 / 10) * inside
-    assert gps.orbit_mean(result, flux, 2).item() == pytest.approx(expected, rel=0.02)
 
 
 @pytest.mark.parametrize(

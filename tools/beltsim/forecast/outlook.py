@@ -11,9 +11,10 @@ import xarray as xr
 
 from beltsim.dipole import Floats, floats
 from beltsim.files import title_of
-from beltsim.forecast import gps, odds
+from beltsim.forecast import odds
 from beltsim.forecast.schedule import DAY, STEP, Drivers, Schedule, date_text
 from beltsim.geostationary import geostationary_flux
+from beltsim.orbits.outlook import daily_fluence
 from beltsim.program import package_version
 
 SUMMARY_FORMAT = 1
@@ -66,14 +67,7 @@ def daily_outlook(result: xr.Dataset, schedule: Schedule, question: Question) ->
         factor, spread = (floats([day[name] for day in fitted]) for name in ("factor", "spread"))
     mean = mean * factor
 
-    # The errors along the orbit are taken to go together.
-    flux = result["flux"].load()
-    usual, raised = (
-        _by_day(gps.orbit_mean(result, each, odds.MIN_ENERGY), days).mean(1)
-        for each in (flux, flux * np.exp(result["log_spread"]))
-    )
-    tiny = np.finfo(float).tiny
-    gps_spread = np.log((raised + tiny) / (usual + tiny))
+    gps, gps_spread = daily_fluence(result, "gps", days)
 
     outlook = xr.Dataset(coords={"day": ("day", np.arange(1, days + 1, dtype="i4"))})
     outlook["day"].attrs = {"long_name": "day of the forecast", "units": "1"}
@@ -86,7 +80,7 @@ def daily_outlook(result: xr.Dataset, schedule: Schedule, question: Question) ->
     for name, median, width, units, what in (
         ("geostationary_flux", mean, spread, _FLUX, f"daily mean flux {orbit}"),
         ("geostationary_fluence", mean * seconds, spread, _FLUENCE, f"daily fluence {orbit}"),
-        ("gps_fluence", usual * seconds, gps_spread, "cm-2", "daily fluence above 2 MeV at GPS"),
+        ("gps_fluence", gps, gps_spread, "cm-2", "daily fluence above 2 MeV at GPS"),
     ):
         add(name, median, units, what)
         for side, values in zip(("low", "high"), odds.interval(median, width), strict=True):

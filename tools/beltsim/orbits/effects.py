@@ -152,6 +152,15 @@ class Totals:
         ends = to_dates(np.nan_to_num(self._worst_end_s))
         data["worst_time"] = ("depth", np.where(np.isnan(self._worst), np.datetime64("NaT"), ends))
 
+        if "hourly_current_spread" in data:
+            is_in = (self._hours[:, None] > self._worst_end_s - WINDOW_S - HOUR_S / 2) & (
+                self._hours[:, None] < self._worst_end_s - HOUR_S / 2
+            )
+            charges = (
+                (self._sums["current", raised] * is_in).sum(axis=0) for raised in (True, False)
+            )
+            data["worst_current_10h_spread"] = ("depth", _spread(*charges))
+
         def add(name: str, dim: str, source: str, weights: Floats) -> None:
             data[name] = (dim, self._sums[source, False] @ weights)
             if (source, True) in self._sums:

@@ -171,10 +171,15 @@ def fly(
     return totals
 
 
+def is_geostationary(positions: Floats) -> bool:
+    """Whether all are within 1,000 km of that orbit's height, and 16° of the equator."""
+    near = np.abs(np.linalg.norm(positions, axis=1) - GEOSTATIONARY_RE) < 0.16
+    return bool(np.all(near & (np.abs(positions[:, 2]) < 1.8)))
+
+
 def on_goes_scale(result: xr.Dataset, positions: Floats) -> bool:
     """Whether this is geostationary orbit, in a run whose belt has another scale than GOES."""
-    near = np.abs(np.linalg.norm(positions, axis=1) - GEOSTATIONARY_RE) < 0.15
-    return "boundary_scale" in result and bool(np.all(near & (np.abs(positions[:, 2]) < 1.8)))
+    return "boundary_scale" in result and is_geostationary(positions)
 
 
 def _stand_ins(

@@ -82,11 +82,17 @@ def before(data: xr.Dataset, time: Any) -> pd.DataFrame:
     The rows are (span, quantity), and the columns `mean` and `percentile`. They are NaN where the
     run does not cover the span.
     """
-    past, hour = past_of(data), pd.Timestamp(time).floor("h")
-    first, last = data.indexes["hour"][0], past.index[-1]
-    if not first <= hour <= last:
+    past = past_of(data)
+    require_within(time, data.indexes["hour"][0], past.index[-1])
+    row = past.reindex([pd.Timestamp(time).floor("h")]).iloc[0]
+    return pd.DataFrame({kind: row.xs(kind, level=2) for kind in ("mean", "percentile")})
+
+
+def require_within(time: Any, first: Any, last: Any) -> None:
+    """Refuses an anomaly's time outside those two."""
+    time, first, last = map(pd.Timestamp, (time, first, last))
+    if not first <= time <= last:
         raise InputError(
-            f"anomaly: {pd.Timestamp(time):%Y-%m-%d %H:%M} is outside the orbit's time, "
+            f"anomaly: {time:%Y-%m-%d %H:%M} is outside the time that is covered, "
             f"{first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}."
         )
-    return pd.DataFrame(past.reindex([hour]).iloc[0].unstack(sort=False))

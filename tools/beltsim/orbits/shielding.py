@@ -37,7 +37,7 @@ _DEPTHS_MM, _ENERGIES_MEV = (1e-4, 150.0), (0.005, 50.0)
 # SHIELDOSE-2 finds the sphere's dose from the slope of a spline through its depths, which are 71
 # at most. Two close neighbours make that slope the same whatever the other depths are.
 _NEIGHBOURS = 1 + np.array([-2e-5, 0, 2e-5])
-_DEPTHS_AT_ONCE = 23
+_DEPTHS_AT_ONCE, _MOST_ENERGIES = 23, 301
 
 
 def dose(
@@ -98,7 +98,10 @@ def proton_dose(energies: Floats, fluence: Floats, depths: Floats, geometry: str
     column, factor = GEOMETRIES[geometry]
     if (kept := fluence > 0).sum() < 3:
         return np.zeros_like(depths)
-    doses = _shieldose("p_tr", energies[kept], fluence[kept], depths, ["dose_proton_trapped"])
+    # SHIELDOSE-2 sums over as many energies as it is given, and a proton's dose has a narrow peak.
+    fine = np.geomspace(*energies[kept][[0, -1]], _MOST_ENERGIES)
+    values = np.exp(np.interp(np.log(fine), np.log(energies[kept]), np.log(fluence[kept])))
+    doses = _shieldose("p_tr", fine, values, depths, ["dose_proton_trapped"])
     return np.asarray(factor * doses[0, :, column])
 
 

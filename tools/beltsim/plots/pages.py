@@ -1,0 +1,48 @@
+"""What the pages for operators and engineers share: numbers, pictures and templates."""
+
+import base64
+import io
+from collections.abc import Callable
+from importlib import resources
+from typing import Any
+
+import jinja2
+import pandas as pd
+from matplotlib.figure import Figure
+
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def two_digits(value: float) -> str:
+    """340, 1,200 or 5.1 × 10⁷, and a dash for a missing value."""
+    if pd.isna(value):
+        return "–"
+    if value == 0 or 0.01 <= value < 1e5:
+        return f"{float(f'{value:.2g}'):,g}"
+    digits, power = f"{value:.1e}".split("e")
+    return f"{digits}\u00a0×\u00a010{str(int(power)).translate(_RAISED)}"
+
+
+def percent(chance: float) -> str:
+    """No forecast is certain."""
+    return "<1%" if chance < 0.01 else ">99%" if chance > 0.99 else f"{chance:.0%}"
+
+
+def png(figure: Figure) -> str:
+    """In base 64."""
+    picture = io.BytesIO()
+    figure.savefig(picture, format="png", dpi=130)
+    return base64.b64encode(picture.getvalue()).decode()
+
+
+def template(package: str | None, name: str, **filters: Callable[..., Any]) -> jinja2.Template:
+    """A package's template, in which all text is escaped."""
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    environment.filters |= {
+        "number": two_digits,
+        "percent": percent,
+        "date": lambda text: f"{pd.Timestamp(text):%Y-%m-%d %H:%M}",
+        "day": lambda text: f"{pd.Timestamp(text):%a %d %b, %H:%M}",
+    } | filters
+    assert package is not None
+    return environment.from_string(resources.files(package).joinpath(name).read_text("utf-8"))
