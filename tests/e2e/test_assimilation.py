@@ -100,6 +100,18 @@ def test_each_kind_of_flux_is_read_as_sample_track_reads_it(belt, raised, column
     assert data["misfit_after"][4, 0] < 0.2
 
 
+@pytest.mark.parametrize(
+    "columns",
+    [{"energy": 0.5}, {"min_energy": 0.5}, {"energy": 0.5, "local_pitch_angle": 70, "l_star": 4.4}],
+    ids=lambda columns: ",".join(columns),
+)
+def test_a_position_is_mapped_as_sample_track_maps_it(belt, raised, columns):
+    points = raised(track([24], x_gsm=4.6, y_gsm=1, z_gsm=1, **columns), 3)
+    data = read_result(belt("a", points))
+    assert data["misfit_before"][4, 0] == pytest.approx(np.log(3), abs=0.02)
+    assert data["misfit_after"][4, 0] < 0.2
+
+
 def test_a_point_between_analyses_is_compared_at_its_own_time(belt, tmp_path):
     keys = {"lifetimes": ["3 h"], "output": {"every": "3 h"}}
     points = track([10])

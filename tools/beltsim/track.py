@@ -21,6 +21,8 @@ __all__ = ["read_track", "sample_track"]
 # The most values that one pass reads from the result, and the most that it works on.
 _READ_AT_ONCE = 2_000_000
 _WORKED_AT_ONCE = 200_000
+# Of Gauss's rule in ln E, for integral flux at a position.
+_ENERGY_NODES = 32
 
 
 def sample_track(
@@ -123,36 +125,39 @@ def _sample(data: xr.Dataset, places: dict[str, Floats], sights: xr.Dataset | No
     model = np.full(usable.size, np.nan)
     for rows in _batches(data, places, np.flatnonzero(usable)):
         at = {name: xr.DataArray(values[rows], dims="point") for name, values in places.items()}
-        targets = {name: values for name, values in at.items() if name in data.dims}
         if sights is not None:
-            flux = _seen(data, targets, sights.isel(point=rows))
-        else:
-            flux = interpolate(data, data["flux"], targets)
-            if "pitch_angle" not in at:
-                flux = over_directions(data, flux, at["ratio"])
+            model[rows] = _seen(data, at, sights.isel(point=rows))
+            continue
+        targets = {name: values for name, values in at.items() if name in data.dims}
+        flux = interpolate(data, data["flux"], targets)
+        if "pitch_angle" not in at:
+            flux = over_directions(data, flux, at["ratio"])
         if "min_energy" in at:
             flux = above_energy(data, flux, at["min_energy"])
         model[rows] = flux
     return model
 
 
-def _seen(data: xr.Dataset, targets: dict[str, xr.DataArray], sights: xr.Dataset) -> xr.DataArray:
-    """The flux at the satellite's own energy, or without one at each of the grid's."""
-    energy = targets.get("energy", xr.DataArray(floats(data["energy"]), dims="node"))
+def _seen(data: xr.Dataset, at: dict[str, xr.DataArray], sights: xr.Dataset) -> xr.DataArray:
+    """The flux at the satellite's own energy, or above it, from its images in the dipole."""
     ratio = sights["momentum_ratio"]
+    weight = sights["weight"] / ratio**2 * (1 if "pitch_angle" in at else 4 * np.pi)
+    if "energy" in at:
+        energy = at["energy"]
+    else:
+        rule = np.polynomial.legendre.leggauss(_ENERGY_NODES)
+        nodes, shares = (xr.DataArray(values / 2, dims="node") for values in rule)
+        span = cell_edges(data, "energy")[-1] / at["min_energy"]
+        energy = at["min_energy"] * span ** (nodes + 0.5)
+        weight = weight * shares * energy * np.log(span)
     squared = ratio**2 * energy * (energy + 2 * dipole.REST_ENERGY_MEV)
     image = (squared + dipole.REST_ENERGY_MEV**2) ** 0.5 - dipole.REST_ENERGY_MEV
-    images = {"pitch_angle": sights["pitch_angle"], "energy": image}
-    if "l_star" in targets:
-        images["l_star"] = sights["l_star"].clip(*cell_edges(data, "l_star")[[0, -1]])
-    if "energy" not in targets:
-        images["energy"] = image.clip(min=cell_edges(data, "energy")[0])
-    flux = interpolate(data, data["flux"], targets | images) * sights["weight"] / ratio**2
+    targets = {"time": at["time"], "pitch_angle": sights["pitch_angle"], "energy": image}
+    if "l_star" in data.dims:
+        targets["l_star"] = sights["l_star"].clip(*cell_edges(data, "l_star")[[0, -1]])
+    flux = interpolate(data, data["flux"], targets) * weight
     # In a sum over directions or energies, what lies outside the grid counts as empty.
-    total = flux.sum("sight", min_count=1) * (1 if "pitch_angle" in targets else 4 * np.pi)
-    if "energy" not in targets:
-        total = total.fillna(0).where(total.notnull().any("node")).rename(node="energy")
-    return total
+    return flux.sum([dim for dim in flux.dims if dim != "point"], min_count=1)
 
 
 def _batches(

@@ -16,8 +16,8 @@ from beltsim.files import locked, replacing
 from beltsim.forecast import odds, replay
 from beltsim.forecast.issue import issue_forecast
 from beltsim.forecast.outlook import Question
-from beltsim.forecast.page import percent, two_digits
 from beltsim.forecast.schedule import Drivers, Schedule, date_text
+from beltsim.plots.pages import percent, two_digits
 from beltsim.units import parse_date
 
 MOST_DAYS = 10
