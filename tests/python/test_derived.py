@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 from scipy.integrate import quad
 
 import beltsim
-from beltsim import interpolation
+from beltsim.analysis import interpolation
 
 
 def power_law(t, shell, energy, y):

@@ -10,7 +10,7 @@ from runs import read_result, write_run
 
 import beltsim
 from beltsim import _core
-from beltsim.measurements import files_named
+from beltsim.io.measurements import files_named
 
 START = pd.Timestamp("2026-03-01")
 START_S = (START - pd.Timestamp(0)).total_seconds()

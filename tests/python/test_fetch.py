@@ -13,8 +13,8 @@ import beltsim
 from beltsim import _core
 from beltsim.cli.fetch import main
 from beltsim.fetch import download, fetch
-from beltsim.files import locked
-from beltsim.measurements import files_named
+from beltsim.io.files import locked
+from beltsim.io.measurements import files_named
 from beltsim.program import NEWEST_MODEL
 
 T = pd.Timestamp

@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 
 from beltsim import InputError
-from beltsim.dipole import bounce_integral
+from beltsim.analysis.dipole import bounce_integral
 from beltsim.hiss_lifetimes import compare_hiss_lifetimes, table_lifetimes
 
 

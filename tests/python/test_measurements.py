@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import beltsim
 from beltsim import _core
-from beltsim.text import read_json
+from beltsim.io.text import read_json
 
 PER_KEV = "cm-2 s-1 sr-1 keV-1"
 

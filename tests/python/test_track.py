@@ -138,7 +138,7 @@ def test_export_keeps_every_digit_in_any_size_of_block(belt, tmp_path, monkeypat
     assert header[4:] == ["flux (cm-2 s-1 sr-1 MeV-1)"]
     assert rows[-1][0] == "2013-03-17T04:00:00Z"
     assert [float(row[-1]) for row in rows] == flux.to_numpy().ravel().tolist()
-    monkeypatch.setattr(beltsim.export, "_ROWS_AT_ONCE", 7)
+    monkeypatch.setattr(beltsim.io.export, "_ROWS_AT_ONCE", 7)
     beltsim.to_csv(flux, tmp_path / "blocks.csv")
     assert read_rows(tmp_path / "blocks.csv") == [header, *rows]
 

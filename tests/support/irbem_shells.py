@@ -8,8 +8,8 @@ import xarray as xr
 
 import beltsim
 from beltsim import _core
-from beltsim.dipole import momentum
-from beltsim.field import sights_of
+from beltsim.analysis.dipole import momentum
+from beltsim.analysis.field import sights_of
 
 SAVED = Path(__file__).with_name("irbem_shells.csv")
 POSITION = ["x_mag", "y_mag", "z_mag"]

@@ -1,6 +1,6 @@
 """Run beltsim, and analyse and draw its results. The names below are the public interface."""
 
-from beltsim.derived import (
+from beltsim.analysis.derived import (
     content,
     flux_at,
     integral_flux,
@@ -10,23 +10,23 @@ from beltsim.derived import (
     psd_at,
     psd_at_invariants,
 )
-from beltsim.dipole import from_invariants, to_invariants
+from beltsim.analysis.dipole import from_invariants, to_invariants
+from beltsim.analysis.field import drift_shells, map_track
+from beltsim.analysis.geostationary import geostationary_flux
+from beltsim.analysis.scores import Scores, score
+from beltsim.analysis.track import sample_track
+from beltsim.analysis.verdicts import Check, verdict
 from beltsim.errors import InputError, NotApplicableError, RunError
-from beltsim.export import to_csv
-from beltsim.field import drift_shells, map_track
-from beltsim.files import open_dataset
-from beltsim.geostationary import geostationary_flux
-from beltsim.measurements import read_track
+from beltsim.io.export import to_csv
+from beltsim.io.files import open_dataset
+from beltsim.io.measurements import read_track
+from beltsim.io.units import in_units
 from beltsim.orbits.flight import orbit
 from beltsim.orbits.shielding import dose
 from beltsim.plots import animate, plot
+from beltsim.plots.reporting import report
 from beltsim.program import package_version
-from beltsim.reporting import report
 from beltsim.running import run
-from beltsim.scores import Scores, score
-from beltsim.track import sample_track
-from beltsim.units import in_units
-from beltsim.verdicts import Check, verdict
 
 __version__ = package_version()
 

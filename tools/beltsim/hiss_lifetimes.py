@@ -10,12 +10,12 @@ import xarray as xr
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
-from beltsim.derived import content
+from beltsim.analysis.derived import content
+from beltsim.analysis.scores import median_factor
 from beltsim.errors import InputError
-from beltsim.files import PathLike, open_dataset, require_kind
+from beltsim.io.files import PathLike, open_dataset, require_kind
 from beltsim.plots.style import coordinate_axis, new_figure, plain_logarithmic_ticks
 from beltsim.running import run
-from beltsim.scores import median_factor
 
 _DAY_S = 86400.0
 _STEP_DAYS = 1e4

@@ -16,7 +16,7 @@ import numpy as np
 import xarray as xr
 
 from beltsim.errors import InputError, RunError
-from beltsim.files import PathLike, open_dataset
+from beltsim.io.files import PathLike, open_dataset
 from beltsim.program import error_text, program_path
 
 

@@ -7,8 +7,8 @@ import pandas as pd
 from scipy.optimize import least_squares
 
 from beltsim import _core
+from beltsim.analysis.dipole import Floats, floats
 from beltsim.calibration.model_text import inspect, with_weights
-from beltsim.dipole import Floats, floats
 from beltsim.forecast.schedule import quantity
 from beltsim.skill.measured import YEARS, Measured
 

@@ -13,9 +13,9 @@ from scipy.optimize import minimize
 from scipy.special import ndtri
 
 from beltsim import _core
+from beltsim.analysis.dipole import Floats, floats
 from beltsim.calibration.boundary import model_keys, on_kp_alone
 from beltsim.calibration.model_text import with_weights
-from beltsim.dipole import Floats, floats
 from beltsim.forecast import odds
 from beltsim.forecast.schedule import DAY, Schedule, quantity
 from beltsim.skill.measured import LEAST_VALID_HOURS, YEARS, Measured

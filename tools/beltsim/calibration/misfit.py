@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from beltsim.dipole import Floats, floats
+from beltsim.analysis.dipole import Floats, floats
+from beltsim.analysis.track import read_track, sample_track
 from beltsim.errors import InputError
-from beltsim.files import PathLike
+from beltsim.io.files import PathLike
 from beltsim.skill import maps
 from beltsim.skill.comparisons import heart_peaks, heart_series
-from beltsim.track import read_track, sample_track
 
 # The miss that counts as one, in decades: of a point in each of maps.BANDS, a cell and a peak.
 _POINT = np.log10([1.5, 1.65, 2.3])

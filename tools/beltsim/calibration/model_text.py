@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from beltsim import _core
-from beltsim.dipole import Floats
+from beltsim.analysis.dipole import Floats
 from beltsim.errors import InputError
 from beltsim.program import error_text, find_shipped, program_path, shipped_data_in_reach
 

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from scipy.optimize import lsq_linear
 
+from beltsim.analysis.dipole import Floats
 from beltsim.calibration.misfit import Misfit
 from beltsim.calibration.model_text import keys_of
 from beltsim.calibration.parameters import parameters_of
-from beltsim.dipole import Floats
 from beltsim.errors import InputError
 from beltsim.running import run
 

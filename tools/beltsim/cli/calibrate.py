@@ -12,7 +12,7 @@ from beltsim.calibration.model_text import model_of, model_path, with_value
 from beltsim.calibration.physics import SPAN, PhysicsFit
 from beltsim.cli.common import changes_of, exit_status, new_parser
 from beltsim.errors import InputError
-from beltsim.files import replacing, require_writable
+from beltsim.io.files import replacing, require_writable
 from beltsim.program import NEWEST_MODEL
 from beltsim.skill.measured import YEARS, Measured
 

@@ -8,14 +8,14 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from beltsim.analysis.derived import flux_units
+from beltsim.analysis.dipole import field_ratio
+from beltsim.analysis.field import map_track
 from beltsim.cli.common import exit_status, new_parser
-from beltsim.derived import flux_units
-from beltsim.dipole import field_ratio
 from beltsim.errors import InputError
-from beltsim.export import to_csv
-from beltsim.field import map_track
-from beltsim.files import replacing
-from beltsim.measurements import files_named, kp_at, read_track
+from beltsim.io.export import to_csv
+from beltsim.io.files import replacing
+from beltsim.io.measurements import files_named, kp_at, read_track
 
 
 def _convert(arguments: argparse.Namespace) -> None:

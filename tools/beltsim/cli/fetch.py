@@ -11,7 +11,7 @@ import pandas as pd
 from beltsim.cli.common import exit_status, new_parser
 from beltsim.errors import InputError
 from beltsim.fetch import SPIN_UP, fetch
-from beltsim.units import parse_date
+from beltsim.io.units import parse_date
 
 MOST_SPIN_UP_DAYS = 3650
 

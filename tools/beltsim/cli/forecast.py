@@ -12,13 +12,13 @@ import pandas as pd
 
 from beltsim.cli.common import changes_of, exit_status, new_parser
 from beltsim.errors import InputError
-from beltsim.files import locked, replacing
 from beltsim.forecast import odds, replay
 from beltsim.forecast.issue import issue_forecast
 from beltsim.forecast.outlook import Question
 from beltsim.forecast.schedule import Drivers, Schedule, date_text
+from beltsim.io.files import locked, replacing
+from beltsim.io.units import parse_date
 from beltsim.plots.pages import percent, two_digits
-from beltsim.units import parse_date
 
 MOST_DAYS = 10
 

@@ -14,11 +14,11 @@ import xarray as xr
 
 from beltsim.cli.common import exit_status, new_parser
 from beltsim.errors import InputError
-from beltsim.files import open_dataset, refuse_to_replace_data, replacing, require_writable
+from beltsim.io.files import open_dataset, refuse_to_replace_data, replacing, require_writable
+from beltsim.io.units import to_dates
 from beltsim.orbits import flight, history, shielding, tables
 from beltsim.orbits.page import page_of
 from beltsim.orbits.trajectories import NAMED
-from beltsim.units import to_dates
 
 _MM = {"mm": 1, "cm": 10, "um": 1e-3, "µm": 1e-3, "mil": 0.0254, "mils": 0.0254, "in": 25.4}
 _MM |= dict.fromkeys(("g/cm2", "g/cm^2", "g/cm²"), 10 / shielding.ALUMINIUM_G_CM3)

@@ -9,9 +9,9 @@ from pathlib import Path
 
 from beltsim.cli.common import exit_status, new_parser
 from beltsim.errors import InputError
+from beltsim.io.units import unit_factor
 from beltsim.plots import KINDS, animate, plot
 from beltsim.plots.view import QUANTITIES
-from beltsim.units import unit_factor
 
 
 def _quantity(unit: str, choices: str) -> Callable[[str], float]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from beltsim.cli.common import exit_status, new_parser
-from beltsim.reporting import report
+from beltsim.plots.reporting import report
 
 
 def main(argv: Sequence[str] | None = None) -> int:

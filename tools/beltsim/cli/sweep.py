@@ -10,7 +10,7 @@ from pathlib import Path
 
 from beltsim.cli.common import exit_status, new_parser
 from beltsim.errors import InputError
-from beltsim.files import open_dataset, require_writable
+from beltsim.io.files import open_dataset, require_writable
 from beltsim.program import call_interruptibly
 from beltsim.sweep import workflow
 from beltsim.sweep.gather import Outcome, gather, read_outcome

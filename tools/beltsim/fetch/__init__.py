@@ -14,9 +14,9 @@ from beltsim.fetch.archive import DATE_LAYOUT, DAY, HOUR, Archive
 from beltsim.fetch.download import Downloader
 from beltsim.fetch.flux import fetch_flux, flux_hours_lacking, last_longitude
 from beltsim.fetch.indices import fetch_indices, fetch_kp_forecast, hours_lacking
-from beltsim.files import PathLike, locked, replacing
+from beltsim.io.files import PathLike, locked, replacing
+from beltsim.io.units import parse_date
 from beltsim.program import NEWEST_MODEL
-from beltsim.units import parse_date
 
 __all__ = ["Fetched", "fetch"]
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from beltsim.errors import InputError
 from beltsim.fetch.download import Downloader, FeedError
-from beltsim.files import replacing
+from beltsim.io.files import replacing
 
 HOUR = pd.Timedelta(hours=1)
 DAY = pd.Timedelta(days=1)

@@ -13,7 +13,7 @@ import requests
 from tqdm import tqdm
 
 from beltsim.errors import InputError
-from beltsim.files import replacing
+from beltsim.io.files import replacing
 from beltsim.program import package_version
 
 T = TypeVar("T")

@@ -24,8 +24,8 @@ from beltsim.fetch.archive import (
     read_table,
     write_table,
 )
-from beltsim.measurements import files_named
-from beltsim.units import parse_date
+from beltsim.io.measurements import files_named
+from beltsim.io.units import parse_date
 
 OMNI2 = "https://spdf.gsfc.nasa.gov/pub/data/omni/low_res_omni/omni2_{year}.dat"
 GFZ = "https://kp.gfz.de/app/json/?start={start}&end={end}&index=Kp"

@@ -6,11 +6,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from beltsim.files import locked, replacing
 from beltsim.forecast import odds
 from beltsim.forecast.outlook import Question, add_to_result, daily_outlook, summary_of
 from beltsim.forecast.page import page_of
 from beltsim.forecast.schedule import Schedule
+from beltsim.io.files import locked, replacing
 
 
 def issue_forecast(

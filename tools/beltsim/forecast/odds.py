@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from beltsim.dipole import Floats, floats
+from beltsim.analysis.dipole import Floats, floats
 from beltsim.forecast.schedule import Drivers
 
 MIN_ENERGY = 2.0

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from beltsim.dipole import Floats, floats
-from beltsim.files import title_of
+from beltsim.analysis.dipole import Floats, floats
+from beltsim.analysis.geostationary import geostationary_flux
 from beltsim.forecast import odds
 from beltsim.forecast.schedule import DAY, STEP, Drivers, Schedule, date_text
-from beltsim.geostationary import geostationary_flux
+from beltsim.io.files import title_of
 from beltsim.orbits.outlook import daily_fluence
 from beltsim.program import package_version
 

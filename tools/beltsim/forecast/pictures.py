@@ -7,13 +7,13 @@ from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from beltsim.coordinates import cell_edges
-from beltsim.derived import flux_at, flux_units
-from beltsim.dipole import floats
+from beltsim.analysis.coordinates import cell_edges
+from beltsim.analysis.derived import flux_at, flux_units
+from beltsim.analysis.dipole import floats
+from beltsim.analysis.geostationary import geostationary_flux
 from beltsim.forecast import odds
 from beltsim.forecast.outlook import Question
 from beltsim.forecast.schedule import DAY
-from beltsim.geostationary import geostationary_flux
 from beltsim.plots import style
 
 PAST = 10 * DAY

@@ -15,14 +15,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from beltsim.dipole import Floats, floats
+from beltsim.analysis.dipole import Floats, floats
+from beltsim.analysis.track import sample_track
 from beltsim.errors import InputError
 from beltsim.forecast import odds
 from beltsim.forecast.outlook import Question, daily_outlook
 from beltsim.forecast.schedule import DAY, Drivers, Schedule, as_list, date_text
-from beltsim.measurements import read_track
+from beltsim.io.measurements import read_track
 from beltsim.skill.comparisons import median_factor, prediction_efficiency
-from beltsim.track import sample_track
 
 ORBIT = "geostationary > 2 MeV"
 # A source's points count as one place within these steps.

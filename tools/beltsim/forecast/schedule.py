@@ -11,11 +11,11 @@ import xarray as xr
 
 from beltsim import _core
 from beltsim.errors import InputError
-from beltsim.files import PathLike
-from beltsim.measurements import files_named
+from beltsim.io.files import PathLike
+from beltsim.io.measurements import files_named
+from beltsim.io.units import parse_date, unit_factor
 from beltsim.program import NEWEST_MODEL, shipped_data_in_reach
 from beltsim.running import run
-from beltsim.units import parse_date, unit_factor
 
 Drivers = Literal["predicted", "expected", "held", "known"]
 DAY = pd.Timedelta(days=1)

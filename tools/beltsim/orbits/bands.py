@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from beltsim.dipole import Floats, floats
+from beltsim.analysis.dipole import Floats, floats
 
 # Of ln E. The midpoint rule is then good to 0.5% where a spectrum falls as E⁻¹⁰.
 _WIDEST = 0.035

@@ -5,10 +5,10 @@ from typing import Literal
 
 import numpy as np
 
-from beltsim import dipole
-from beltsim.dipole import Floats
-from beltsim.field import field_map, irbem
-from beltsim.units import to_seconds
+from beltsim.analysis import dipole
+from beltsim.analysis.dipole import Floats
+from beltsim.analysis.field import field_map, irbem
+from beltsim.io.units import to_seconds
 
 Model = Literal["ae8min", "ae8max", "ap8min"]
 

@@ -6,13 +6,13 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from beltsim.dipole import Floats
+from beltsim.analysis.dipole import Floats
 from beltsim.errors import InputError
+from beltsim.io.units import to_dates
 from beltsim.orbits import climatology, history, shielding
 from beltsim.orbits.bands import Bands
 from beltsim.orbits.exposure import ENERGIES, PARTS, REGIONS, Seen, Singles
 from beltsim.orbits.history import HOUR_S
-from beltsim.units import to_dates
 
 WINDOW_S = 10 * HOUR_S
 CURVE_DEPTHS_MM = np.r_[0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 2.5, 3:11, 12, 14, 17, 20]

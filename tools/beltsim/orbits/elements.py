@@ -11,7 +11,7 @@ from sgp4.io import compute_checksum
 
 from beltsim import _core
 from beltsim.errors import InputError, choices_hint
-from beltsim.text import read_json, read_text
+from beltsim.io.text import read_json, read_text
 
 DAY_S = 86400.0
 JULIAN_DATE_OF_1970 = 2440587.5

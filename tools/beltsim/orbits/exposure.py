@@ -8,13 +8,13 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from beltsim.coordinates import cell_edges
-from beltsim.dipole import Floats, floats
+from beltsim.analysis.coordinates import cell_edges
+from beltsim.analysis.dipole import Floats, floats
+from beltsim.analysis.field import field_map, irbem
 from beltsim.errors import InputError, NotApplicableError
-from beltsim.field import field_map, irbem
-from beltsim.files import name_of, require_kind
+from beltsim.io.files import name_of, require_kind
+from beltsim.io.units import to_seconds
 from beltsim.orbits.climatology import InnerBelt
-from beltsim.units import to_seconds
 
 Singles = NDArray[np.float32]
 

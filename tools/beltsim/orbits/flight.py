@@ -10,10 +10,11 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from beltsim.dipole import Floats, floats
+from beltsim.analysis.dipole import Floats, floats
+from beltsim.analysis.field import checked_kp, kp_of_run
 from beltsim.errors import InputError
-from beltsim.field import checked_kp, kp_of_run
-from beltsim.files import PathLike, Source, as_dataset, name_of, title_of
+from beltsim.io.files import PathLike, Source, as_dataset, name_of, title_of
+from beltsim.io.units import parse_date, to_dates, to_seconds
 from beltsim.orbits import caveats, layout, shielding
 from beltsim.orbits.effects import Effects, Totals
 from beltsim.orbits.exposure import Exposure, has_irbem
@@ -25,7 +26,6 @@ from beltsim.orbits.trajectories import (
     trajectory_of,
 )
 from beltsim.program import package_version
-from beltsim.units import parse_date, to_dates, to_seconds
 
 _LOG = logging.getLogger("beltsim")
 

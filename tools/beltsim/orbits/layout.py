@@ -8,11 +8,11 @@ import netCDF4
 import numpy as np
 import xarray as xr
 
-from beltsim.dipole import Floats
+from beltsim.analysis.dipole import Floats
 from beltsim.errors import InputError
-from beltsim.files import PathLike, replacing
+from beltsim.io.files import PathLike, replacing
+from beltsim.io.units import to_dates
 from beltsim.orbits.exposure import REGIONS
-from beltsim.units import to_dates
 
 FORMAT = 1
 _KIND = {"beltsim_kind": "orbit", "beltsim_format": FORMAT, "Conventions": "CF-1.8"}

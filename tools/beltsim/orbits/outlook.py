@@ -11,7 +11,7 @@ import xarray as xr
 from markupsafe import Markup
 from numpy.typing import ArrayLike
 
-from beltsim.dipole import Floats, floats
+from beltsim.analysis.dipole import Floats, floats
 from beltsim.forecast import odds
 from beltsim.orbits import flight, history, pictures, shielding
 from beltsim.orbits.effects import Effects

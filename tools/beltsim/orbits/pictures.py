@@ -12,14 +12,14 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import Wedge
 
-from beltsim.dipole import Floats, floats
-from beltsim.field import geographic
+from beltsim.analysis.dipole import Floats, floats
+from beltsim.analysis.field import geographic
+from beltsim.io.units import to_seconds
 from beltsim.orbits import shielding
 from beltsim.orbits.bands import Bands
 from beltsim.orbits.exposure import ENERGIES, Exposure
 from beltsim.orbits.history import RANKED_MEV, main_depth
 from beltsim.plots import pages, style
-from beltsim.units import to_seconds
 
 _WIDTH = 9.0
 _BELT_MEV = 0.8

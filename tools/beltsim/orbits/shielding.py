@@ -7,9 +7,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from beltsim.dipole import Floats, floats
+from beltsim.analysis.dipole import Floats, floats
+from beltsim.analysis.field import irbem
 from beltsim.errors import InputError, choices_hint
-from beltsim.field import irbem
 from beltsim.orbits.bands import Bands
 
 Geometry = Literal["sphere", "slab", "semi-infinite"]

@@ -7,10 +7,10 @@ import numpy as np
 import xarray as xr
 
 from beltsim import _core
-from beltsim.export import to_csv
-from beltsim.files import refuse_to_replace_data, replacing
+from beltsim.io.export import to_csv
+from beltsim.io.files import refuse_to_replace_data, replacing
+from beltsim.io.units import to_seconds
 from beltsim.orbits import history
-from beltsim.units import to_seconds
 
 TABLES = ("series", "hours", "days", "shields", "spectrum", "dose")
 _ROWS_AT_ONCE = 65_536

@@ -12,13 +12,13 @@ import xarray as xr
 from sgp4.api import SGP4_ERRORS
 from sgp4.earth_gravity import wgs72
 
-from beltsim.dipole import Floats, floats
+from beltsim.analysis.dipole import Floats, floats
+from beltsim.analysis.field import frame_of, geographic, positions_of
 from beltsim.errors import InputError, choices_hint
-from beltsim.field import frame_of, geographic, positions_of
-from beltsim.files import PathLike, name_of
-from beltsim.measurements import read_track
+from beltsim.io.files import PathLike, name_of
+from beltsim.io.measurements import read_track
+from beltsim.io.units import to_dates, to_seconds
 from beltsim.orbits.elements import DAY_S, JULIAN_DATE_OF_1970, Elements, read_elements, record_of
-from beltsim.units import to_dates, to_seconds
 
 Orbit = PathLike | xr.Dataset
 

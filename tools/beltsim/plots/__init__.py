@@ -10,7 +10,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from beltsim.errors import InputError, NotApplicableError, choices_hint
-from beltsim.files import (
+from beltsim.io.files import (
     Kind,
     PathLike,
     Source,

@@ -7,10 +7,10 @@ import xarray as xr
 from matplotlib.animation import FFMpegWriter, PillowWriter
 from matplotlib.colors import LogNorm
 
-from beltsim.coordinates import cell_edges
-from beltsim.dipole import Floats, floats
+from beltsim.analysis.coordinates import cell_edges
+from beltsim.analysis.dipole import Floats, floats
 from beltsim.errors import InputError
-from beltsim.files import replacing
+from beltsim.io.files import replacing
 from beltsim.plots import style
 from beltsim.plots.fields import MAP_DECADES
 from beltsim.plots.view import View, require_records, shell_caption

@@ -12,18 +12,18 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
-from beltsim.coordinates import cell_edges, elapsed, is_inside
-from beltsim.dipole import Floats, floats
+from beltsim.analysis.coordinates import cell_edges, elapsed, is_inside
+from beltsim.analysis.dipole import Floats, floats
+from beltsim.analysis.interpolation import as_target, interpolate
+from beltsim.analysis.scores import score
+from beltsim.analysis.track import sample_track
+from beltsim.analysis.verdicts import verdict
 from beltsim.errors import NotApplicableError
-from beltsim.files import as_dataset, name_of, require_kind
-from beltsim.interpolation import as_target, interpolate
+from beltsim.io.files import as_dataset, name_of, require_kind
 from beltsim.plots import style
 from beltsim.plots.fields import MAP_DECADES
 from beltsim.plots.style import Clock
 from beltsim.plots.view import View, require_records, shell_caption
-from beltsim.scores import score
-from beltsim.track import sample_track
-from beltsim.verdicts import verdict
 
 _MOST_NAMED_MEMBERS = 6
 

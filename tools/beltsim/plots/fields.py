@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import CenteredNorm, Normalize
 
-from beltsim.coordinates import cell_edges, elapsed
-from beltsim.dipole import floats
+from beltsim.analysis.coordinates import cell_edges, elapsed
+from beltsim.analysis.dipole import floats
 from beltsim.errors import NotApplicableError
-from beltsim.files import name_of
+from beltsim.io.files import name_of
 from beltsim.plots import style
 from beltsim.plots.style import Clock
 from beltsim.plots.view import View, require_records, require_shells, shell_caption

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 
 from beltsim.errors import NotApplicableError
-from beltsim.files import kind_of, name_of
+from beltsim.io.files import kind_of, name_of
 from beltsim.plots import comparisons, fields, solver, style, tables
 from beltsim.plots.style import Clock
 from beltsim.plots.view import View, require_records, require_shells

@@ -7,11 +7,11 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from beltsim.coordinates import elapsed
-from beltsim.dipole import Floats, floats
+from beltsim.analysis.coordinates import elapsed
+from beltsim.analysis.dipole import Floats, floats
+from beltsim.analysis.verdicts import unconverged_steps
 from beltsim.plots import style
 from beltsim.plots.style import Clock
-from beltsim.verdicts import unconverged_steps
 
 ROUTES = {
     "low_pitch_angle": "Low pitch angle (loss cone)",

@@ -17,10 +17,10 @@ from matplotlib.colors import Colormap, ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.patches import Patch
 
-from beltsim.coordinates import cell_edges, elapsed, start_of
-from beltsim.dipole import Floats, floats
-from beltsim.files import kind_of, name_of, title_of
-from beltsim.verdicts import verdict
+from beltsim.analysis.coordinates import cell_edges, elapsed, start_of
+from beltsim.analysis.dipole import Floats, floats
+from beltsim.analysis.verdicts import verdict
+from beltsim.io.files import kind_of, name_of, title_of
 
 # Okabe and Ito's colours, which stay distinct under every common colour blindness.
 BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"

@@ -8,9 +8,9 @@ from matplotlib import colormaps, ticker
 from matplotlib.axes import Axes
 from matplotlib.colors import SymLogNorm
 
-from beltsim.dipole import Floats, floats
+from beltsim.analysis.dipole import Floats, floats
 from beltsim.errors import InputError, choices_hint
-from beltsim.files import name_of
+from beltsim.io.files import name_of
 from beltsim.plots import style
 from beltsim.plots.view import View
 

@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from beltsim import derived
-from beltsim.coordinates import cell_edges, elapsed, is_inside, require_inside
-from beltsim.dipole import floats
+from beltsim.analysis import derived
+from beltsim.analysis.coordinates import cell_edges, elapsed, is_inside, require_inside
+from beltsim.analysis.dipole import floats
 from beltsim.errors import InputError, NotApplicableError, choices_hint
-from beltsim.files import Source, name_of
+from beltsim.io.files import Source, name_of
+from beltsim.io.units import parse_date, unit_factor
 from beltsim.plots.style import Clock, Limits, energy_label
-from beltsim.units import parse_date, unit_factor
 
 QUANTITIES = ("flux", "psd", "omnidirectional", "integral", "error")
 Time = float | str | datetime | np.datetime64

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from beltsim.analysis.track import sample_track
 from beltsim.calibration.model_text import inspect
 from beltsim.errors import InputError
 from beltsim.plots import style
@@ -13,7 +14,6 @@ from beltsim.skill import twin
 from beltsim.skill.comparisons import MAGEIS_ANGLE, mageis_flux
 from beltsim.skill.pictures import date_axis
 from beltsim.skill.study import Finding, Study, Target, table
-from beltsim.track import sample_track
 
 FILTERS: dict[str, dict[str, Any]] = {
     "The filter": {},

@@ -7,10 +7,10 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from beltsim.dipole import Floats, floats
-from beltsim.geostationary import geostationary_flux
-from beltsim.interpolation import as_target, interpolate
-from beltsim.scores import median_factor as median_factor
+from beltsim.analysis.dipole import Floats, floats
+from beltsim.analysis.geostationary import geostationary_flux
+from beltsim.analysis.interpolation import as_target, interpolate
+from beltsim.analysis.scores import median_factor as median_factor
 from beltsim.skill.measured import Measured
 
 HEART = {"l_star": 4.0, "energy": 1.0, "pitch_angle": 65.0}

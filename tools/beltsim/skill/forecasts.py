@@ -10,7 +10,7 @@ import pandas as pd
 from beltsim.forecast import odds
 from beltsim.forecast.replay import ORBIT, replay, replay_orbit, scores_of
 from beltsim.forecast.schedule import DAY, Drivers, Schedule
-from beltsim.measurements import read_track
+from beltsim.io.measurements import read_track
 from beltsim.plots import style
 from beltsim.skill.assimilated import mageis_track
 from beltsim.skill.comparisons import median_factor

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from beltsim.analysis.verdicts import unconverged_steps, verdict
 from beltsim.calibration.model_text import inspect
 from beltsim.calibration.parameters import parameters_of
 from beltsim.errors import InputError
@@ -22,7 +23,6 @@ from beltsim.skill.comparisons import (
 )
 from beltsim.skill.measured import YEARS
 from beltsim.skill.study import Finding, Study, Target, table
-from beltsim.verdicts import unconverged_steps, verdict
 
 WITH_GOES, INDICES, KP_ALONE = "with GOES-13", "on the indices", "on Kp alone"
 

@@ -12,7 +12,7 @@ import xarray as xr
 from filterpy.kalman import KalmanFilter
 from scipy.linalg import block_diag
 
-from beltsim.dipole import Floats, floats
+from beltsim.analysis.dipole import Floats, floats
 from beltsim.running import run
 
 _STEP_S, _STEPS, _ERROR = 10800.0, 40, 0.25

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from beltsim import dipole
-from beltsim.dipole import Floats, floats
+from beltsim.analysis import dipole
+from beltsim.analysis.dipole import Floats, floats
 from beltsim.errors import InputError
-from beltsim.files import PathLike
+from beltsim.io.files import PathLike
 
 COLUMNS = ("time", "L", "energy_mev", "view", "log_flux", "floor", "ceiling")
 # Each band's name and least energy [MeV].

@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from beltsim.errors import InputError
-from beltsim.measurements import read_track
+from beltsim.io.measurements import read_track
 
 YEARS = (2011, 2012, 2013, 2014, 2015)
 # Fewer leave the daily mean above 2 MeV too high.

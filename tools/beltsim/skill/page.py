@@ -6,7 +6,7 @@ from pathlib import Path
 
 import matplotlib as mpl
 
-from beltsim.files import replacing
+from beltsim.io.files import replacing
 from beltsim.plots import style
 from beltsim.skill import assimilated, forecasts, hindcasts
 from beltsim.skill.study import Finding, Study, Target

@@ -9,9 +9,9 @@ from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from beltsim.coordinates import cell_edges
-from beltsim.derived import flux_at, flux_units
-from beltsim.dipole import floats
+from beltsim.analysis.coordinates import cell_edges
+from beltsim.analysis.derived import flux_at, flux_units
+from beltsim.analysis.dipole import floats
 from beltsim.plots import style
 from beltsim.skill.comparisons import HEART
 from beltsim.skill.measured import Measured

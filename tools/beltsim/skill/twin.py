@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from beltsim.derived import flux_at
-from beltsim.track import sample_track
+from beltsim.analysis.derived import flux_at
+from beltsim.analysis.track import sample_track
 
 MEASURED_MEV = (0.1, 0.3, 0.8, 2.0)
 OTHER_MEV = (0.075, 0.18, 0.5, 1.3, 3.2)

@@ -14,13 +14,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from beltsim.coordinates import elapsed, start_of
-from beltsim.dipole import Floats, floats
-from beltsim.files import FORMATS, NOMINAL_START, open_dataset, replacing
-from beltsim.interpolation import as_target, interpolate
+from beltsim.analysis.coordinates import elapsed, start_of
+from beltsim.analysis.dipole import Floats, floats
+from beltsim.analysis.interpolation import as_target, interpolate
+from beltsim.io.files import FORMATS, NOMINAL_START, open_dataset, replacing
+from beltsim.io.text import read_json
 from beltsim.program import package_version
 from beltsim.sweep.spec import Member, Sweep, as_text
-from beltsim.text import read_json
 
 # The figures of a member's summary that the file keeps, with their units and meanings.
 _FIGURES = {

@@ -12,8 +12,8 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 from beltsim.errors import InputError, choices_hint
+from beltsim.io.text import read_json
 from beltsim.program import find_shipped
-from beltsim.text import read_json
 
 FORMAT = 1
 MOST_MEMBERS = 10_000

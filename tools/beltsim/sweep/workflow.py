@@ -15,11 +15,11 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from beltsim.errors import InputError, RunError
-from beltsim.files import open_dataset
+from beltsim.io.files import open_dataset
+from beltsim.io.text import read_json
 from beltsim.program import call_interruptibly, program_path
 from beltsim.sweep.member import checksum
 from beltsim.sweep.spec import Member, Resources
-from beltsim.text import read_json
 
 _INPUTS = "inputs.json"
 _STANDARD_ERROR = 2

@@ -7,7 +7,7 @@ import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
 from beltsim import _core
-from beltsim.dipole import floats
+from beltsim.analysis.dipole import floats
 from beltsim.errors import InputError
 
 

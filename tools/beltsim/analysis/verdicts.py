@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from beltsim.dipole import floats
-from beltsim.files import Source, as_dataset, kind_of, require_kind
+from beltsim.analysis.dipole import floats
+from beltsim.io.files import Source, as_dataset, kind_of, require_kind
 
 _BOUNDS_ROUNDING = 1e-9
 _LARGEST_IMBALANCE = 1e-3

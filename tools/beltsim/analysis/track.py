@@ -6,15 +6,16 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
-from beltsim import _core, dipole
-from beltsim.coordinates import cell_edges, elapsed, is_inside
-from beltsim.derived import above_energy, flux_units, over_directions
-from beltsim.dipole import Floats, floats
+from beltsim import _core
+from beltsim.analysis import dipole
+from beltsim.analysis.coordinates import cell_edges, elapsed, is_inside
+from beltsim.analysis.derived import above_energy, flux_units, over_directions
+from beltsim.analysis.dipole import Floats, floats
+from beltsim.analysis.field import frame_of, has_local_angles, kp_of_run, map_track, sights_of
+from beltsim.analysis.interpolation import interpolate
 from beltsim.errors import InputError
-from beltsim.field import frame_of, has_local_angles, kp_of_run, map_track, sights_of
-from beltsim.files import PathLike, Source, as_dataset, name_of, require_kind
-from beltsim.interpolation import interpolate
-from beltsim.measurements import read_track
+from beltsim.io.files import PathLike, Source, as_dataset, name_of, require_kind
+from beltsim.io.measurements import read_track
 
 __all__ = ["read_track", "sample_track"]
 

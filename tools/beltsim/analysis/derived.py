@@ -11,12 +11,12 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from beltsim import dipole
-from beltsim.coordinates import cell_edges, elapsed, require_inside
-from beltsim.dipole import Floats, floats
+from beltsim.analysis import dipole
+from beltsim.analysis.coordinates import cell_edges, elapsed, require_inside
+from beltsim.analysis.dipole import Floats, floats
+from beltsim.analysis.interpolation import as_target, by_blocks, interpolate
 from beltsim.errors import InputError, NotApplicableError, choices_hint
-from beltsim.files import Source, as_dataset, name_of, require_kind
-from beltsim.interpolation import as_target, by_blocks, interpolate
+from beltsim.io.files import Source, as_dataset, name_of, require_kind
 
 PSD_UNITS = "MeV-3 s-3"
 _COORDINATE_UNITS = {

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from beltsim.coordinates import elapsed, is_inside
-from beltsim.dipole import Floats, floats
+from beltsim.analysis.coordinates import elapsed, is_inside
+from beltsim.analysis.dipole import Floats, floats
 
 _BLOCK_VALUES = 1_000_000
 # Between the outermost centre and the grid's edge, a value may grow by this factor at most.

@@ -4,12 +4,12 @@ import numpy as np
 import xarray as xr
 
 from beltsim import _core
-from beltsim.coordinates import cell_edges
-from beltsim.derived import above_energy, flux_units
-from beltsim.dipole import Floats, floats
+from beltsim.analysis.coordinates import cell_edges
+from beltsim.analysis.derived import above_energy, flux_units
+from beltsim.analysis.dipole import Floats, floats
+from beltsim.analysis.interpolation import as_target, by_blocks, interpolate
 from beltsim.errors import InputError, NotApplicableError
-from beltsim.files import Source, as_dataset, name_of, require_kind
-from beltsim.interpolation import as_target, by_blocks, interpolate
+from beltsim.io.files import Source, as_dataset, name_of, require_kind
 from beltsim.program import find_shipped
 
 # A run that ends further in than this has no shell near the orbit.

@@ -11,12 +11,12 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from beltsim import _core
-from beltsim.cdf import cdf_as_netcdf, is_cdf
-from beltsim.derived import flux_units
-from beltsim.dipole import Floats
+from beltsim.analysis.derived import flux_units
+from beltsim.analysis.dipole import Floats
 from beltsim.errors import InputError
-from beltsim.files import PathLike
-from beltsim.units import to_dates
+from beltsim.io.cdf import cdf_as_netcdf, is_cdf
+from beltsim.io.files import PathLike
+from beltsim.io.units import to_dates
 
 _LOG = logging.getLogger("beltsim")
 

@@ -11,12 +11,12 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from beltsim import _core
-from beltsim.coordinates import elapsed, is_inside
-from beltsim.dipole import Floats, floats
+from beltsim.analysis.coordinates import elapsed, is_inside
+from beltsim.analysis.dipole import Floats, floats
 from beltsim.errors import InputError, NotApplicableError
-from beltsim.files import name_of
+from beltsim.io.files import name_of
+from beltsim.io.units import to_seconds
 from beltsim.program import find_shipped
-from beltsim.units import to_seconds
 
 FRAMES = ("geo", "gsm", "gse", "sm", "gei", "mag")
 # IRBEM's options: compute L*, update IGRF daily, fine steps along and between field lines, IGRF.

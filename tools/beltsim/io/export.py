@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from beltsim.errors import InputError
-from beltsim.files import PathLike, refuse_to_replace_data, replacing
+from beltsim.io.files import PathLike, refuse_to_replace_data, replacing
 
 _ROWS_AT_ONCE = 100_000
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from beltsim.dipole import floats
+from beltsim.analysis.dipole import floats
 from beltsim.errors import InputError
 
 

@@ -13,10 +13,11 @@ import matplotlib as mpl
 import numpy as np
 import xarray as xr
 
-from beltsim.coordinates import cell_edges
-from beltsim.dipole import floats
+from beltsim.analysis.coordinates import cell_edges
+from beltsim.analysis.dipole import floats
+from beltsim.analysis.verdicts import verdict
 from beltsim.errors import NotApplicableError
-from beltsim.files import (
+from beltsim.io.files import (
     PathLike,
     Source,
     as_dataset,
@@ -26,17 +27,16 @@ from beltsim.files import (
     replacing,
     title_of,
 )
+from beltsim.io.text import strip_comments
 from beltsim.plots import KINDS, plot, style
 from beltsim.plots.tables import wave_parts
-from beltsim.text import strip_comments
-from beltsim.verdicts import verdict
 
 
 def report(source: Source, output: PathLike) -> None:
     """Writes the verdict, then the pictures, then the configuration."""
     refuse_to_replace_data(output)
     data = as_dataset(source)
-    template = resources.files("beltsim").joinpath("report.html.j2").read_text(encoding="utf-8")
+    template = resources.files(__package__).joinpath("report.html.j2").read_text(encoding="utf-8")
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     settings = {"Sweep": "sweep", "Configuration": "configuration", "Wave model": "wave_model"}
     with replacing(output) as pending:

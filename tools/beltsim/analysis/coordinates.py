@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from beltsim.dipole import Floats, floats
+from beltsim.analysis.dipole import Floats, floats
 from beltsim.errors import InputError
-from beltsim.files import name_of
+from beltsim.io.files import name_of
 
 UNITS = {"energy": " MeV", "pitch_angle": "°", "l_star": ""}
 

@@ -1,0 +1,1 @@
+"""Reads and writes files: results, measurements, text and CSV, with their units and dates."""
