@@ -70,7 +70,7 @@ indices::IndexRecord kp_of_forecast(const Node& root, indices::IndexRecord recor
     return record;
 }
 
-/// For each day: the factor on the flux at geostationary orbit, and the spread.
+/// For each day: the median flux at geostationary orbit, and its Odds.
 json::Json odds_of_days(const Node& root, forecast::Issue issue, Draft& draft) {
     const geostationary::Boundary& boundary = *draft.run.geostationary;
     const Timeline& timeline = *draft.run.timeline;
@@ -83,7 +83,9 @@ json::Json odds_of_days(const Node& root, forecast::Issue issue, Draft& draft) {
     });
     json::Json list = json::Json::array();
     for (const Odds& odds : odds_of(root, days, issue.issued_s, draft)) {
-        list.push_back({{"factor", odds.factor}, {"spread", odds.spread}});
+        list.push_back({{"flux", days[list.size()].flux * odds.factor},
+                        {"spread", odds.spread},
+                        {"peak", odds.peak}});
     }
     return list;
 }

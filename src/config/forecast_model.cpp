@@ -70,7 +70,9 @@ json::Spec forecast_model_spec(const std::vector<std::string>& variables) {
          optional("correction", terms(formula(names)),
                   "The terms of ln(measured/model) of a day's flux above 2 MeV."),
          optional("spread", terms(formula(names)),
-                  "The terms of ln(the standard deviation of what that leaves).")});
+                  "The terms of ln(the standard deviation of what that leaves)."),
+         optional("peak", terms(formula(names)),
+                  "The terms of ln(the day's largest hour/its mean).")});
 }
 
 forecast::ByLead expected_kp(const Node& root) {
@@ -93,24 +95,26 @@ forecast::ByLead expected_kp(const Node& root) {
 
 std::vector<Odds> odds_of(const Node& root, std::span<const forecast::Day> days, double issued_s,
                           Draft& draft) {
-    if (!root.has("forecast_model") ||
-        !(root["forecast_model"].has("correction") || root["forecast_model"].has("spread"))) {
+    constexpr std::array keys{"correction", "spread", "peak"};
+    if (!root.has("forecast_model") || std::ranges::none_of(keys, [&](const char* key) {
+            return root["forecast_model"].has(key);
+        })) {
         return {};
     }
     const Node& model = root["forecast_model"];
-    const forecast::ByLead correction = by_lead(model["leads"], model["correction"]);
-    const forecast::ByLead spread = by_lead(model["leads"], model["spread"]);
     const std::size_t piece = draft.timeline(model)->any_piece_at(issued_s);
     // Keeps any weights from overflowing.
     const auto bounded_exp = [](double x) { return std::exp(std::clamp(x, -10.0, 10.0)); };
     std::vector<Odds> all;
     for (const forecast::Day& day : days) {
         Odds& odds = all.emplace_back();
-        odds.correction_terms = terms_at(model["correction"], day, piece, draft);
-        odds.spread_terms = terms_at(model["spread"], day, piece, draft);
-        odds.factor =
-            bounded_exp(day.log_swing + correction.sum(odds.correction_terms, day.lead_s));
-        odds.spread = bounded_exp(spread.sum(odds.spread_terms, day.lead_s));
+        const auto sum = [&](const char* key) {
+            odds.terms[key] = terms_at(model[key], day, piece, draft);
+            return by_lead(model["leads"], model[key]).sum(odds.terms[key], day.lead_s);
+        };
+        odds.factor = bounded_exp(day.log_swing + sum("correction"));
+        odds.spread = bounded_exp(sum("spread"));
+        odds.peak = std::max(sum("peak"), 0.0);
     }
     return all;
 }

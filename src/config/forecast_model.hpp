@@ -18,8 +18,10 @@ struct Odds {
     double factor = 1;
     /// The standard deviation of its logarithm.
     double spread = 0;
-    std::vector<double> correction_terms;
-    std::vector<double> spread_terms;
+    /// The mean of ln(the largest hour/the day's mean).
+    double peak = 0;
+    /// By the keys correction, spread and peak.
+    std::map<std::string, std::vector<double>> terms;
 };
 
 /// For each of the days. It is empty where the run has no such regressions.

@@ -40,8 +40,8 @@ std::map<std::string, Array> to_arrays(std::map<std::string, std::vector<double>
     return arrays;
 }
 
-/// Over (issue, day): the model's `flux` and `log_swing`, and where there are odds, their
-/// `factor` and `spread` and, over a last axis, the terms of both.
+/// Over (issue, day): the members of forecast::Day and config::Odds. Each key's terms, such as
+/// `spread_terms`, have a further axis.
 std::map<std::string, Array> outlooks(const config::OrbitReplay& replay, const Doubles& issued_s,
                                       int days, const std::string& drivers,
                                       const Doubles& outage_s) {
@@ -63,9 +63,10 @@ std::map<std::string, Array> outlooks(const config::OrbitReplay& replay, const D
         for (const config::Odds& odds : outlook.odds) {
             columns["factor"].push_back(odds.factor);
             columns["spread"].push_back(odds.spread);
-            std::ranges::copy(odds.correction_terms,
-                              std::back_inserter(columns["correction_terms"]));
-            std::ranges::copy(odds.spread_terms, std::back_inserter(columns["spread_terms"]));
+            columns["peak"].push_back(odds.peak);
+            for (const auto& [key, terms] : odds.terms) {
+                std::ranges::copy(terms, std::back_inserter(columns[key + "_terms"]));
+            }
         }
     }
     return to_arrays(std::move(columns));

@@ -1,4 +1,4 @@
-"""Fits the key forecast_model: the Kp that is to be expected, the correction and the spread."""
+"""Fits the key forecast_model: the Kp that is to be expected, and the odds of each day."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -25,6 +25,7 @@ _PENALTY = 30.0
 _ISSUE_EVERY = pd.Timedelta(hours=6)
 # Further issues lack the flux of these last days, each in turn.
 _OUTAGE_EVERY, _OUTAGE_DAYS = pd.Timedelta(hours=27), (0.25, 0.5, 1, 2, 4, 10, 30)
+KINDS = ("correction", "spread", "peak")
 TermList = list[dict[str, Any]]
 
 
@@ -55,11 +56,11 @@ def expected_kp(model: str, measured: Measured, leave_out: int | None = None) ->
     return _with(keys["expected_kp"], weights)
 
 
-def measured_days(measured: Measured) -> "pd.Series[float]":
-    """By the end of any 24 hours: GOES-13's mean above 2 MeV, if enough of them are valid."""
+def measured_days(measured: Measured) -> pd.DataFrame:
+    """By the end of any 24 hours with enough valid ones: ln of GOES-13's `mean` and `max`."""
     hours = measured.goes_hourly[odds.MIN_ENERGY].asfreq("h")
-    means = hours.rolling(24, min_periods=LEAST_VALID_HOURS).mean()
-    return means.set_axis(means.index + pd.Timedelta(minutes=30))
+    days = hours.rolling(24, min_periods=LEAST_VALID_HOURS).agg(["mean", "max"]).apply(np.log)
+    return days.set_axis(days.index + pd.Timedelta(minutes=30))
 
 
 @dataclass(frozen=True)
@@ -68,12 +69,15 @@ class Issues:
 
     # For each: `issued`, `wind` for whether it had more than Kp, and `outage` in days.
     cases: pd.DataFrame
-    # Over (issue, day): ln of the flux that the satellite would see, and of the measured one.
+    # Over (issue, day): ln of the mean that the satellite would see, of the measured one, and of
+    # the largest measured hour.
     model: Floats
     measured: Floats
-    # Over (issue, day, term).
-    correction_terms: Floats
-    spread_terms: Floats
+    largest: Floats
+    # Of each of KINDS, over (issue, day, term).
+    correction: Floats
+    spread: Floats
+    peak: Floats
 
     @staticmethod
     def of_year(year: int, keys: Mapping[str, Any], measured: Measured, days: int) -> "Issues":
@@ -82,7 +86,7 @@ class Issues:
         start = max(first - 30 * DAY, pd.Timestamp(f"{YEARS[0]}"))
         config = measured.config(keys["model"], f"{start:%F}", f"{last:%F}", goes=True) | dict(keys)
         config["geostationary"]["file"] = measured.goes_files(hourly=True)
-        flux = measured_days(measured).apply(np.log)
+        flux = measured_days(measured)
         fresh, stale = (
             pd.DataFrame({"issued": pd.date_range(first + DAY, last, freq=step, inclusive="left")})
             for step in (_ISSUE_EVERY, _OUTAGE_EVERY)
@@ -90,9 +94,9 @@ class Issues:
         stale["outage"] = np.resize(_OUTAGE_DAYS, len(stale))
         cases = pd.concat([fresh.assign(outage=0.0), stale], ignore_index=True)
         ends = (cases["issued"] + (day + 1) * DAY for day in range(days))
-        targets = np.transpose([flux.reindex(each) for each in ends])
-        scored = np.isfinite(targets).any(axis=1)
-        cases, targets = cases[scored], targets[scored]
+        targets = np.stack([floats(flux.reindex(each)).T for each in ends], axis=-1)
+        scored = np.isfinite(targets[0]).any(axis=1)
+        cases, targets = cases[scored], targets[:, scored]
         times = floats((cases["issued"] - start).dt.total_seconds())
         outages = floats(cases["outage"]) * DAY.total_seconds()
         parts = []
@@ -101,29 +105,33 @@ class Issues:
             found = side.outlooks(times, days, "expected", outages)
             shaped = {name: np.reshape(x, (len(cases), days, -1)) for name, x in found.items()}
             model = (np.log(shaped["flux"]) + shaped["log_swing"])[..., 0]
-            terms = shaped["correction_terms"], shaped["spread_terms"]
-            parts.append(Issues(cases.assign(wind=wind), model, targets, *terms))
+            terms = (shaped[f"{kind}_terms"] for kind in KINDS)
+            parts.append(Issues(cases.assign(wind=wind), model, *targets, *terms))
         return Issues.joined(parts)
 
     @staticmethod
     def joined(parts: Sequence["Issues"]) -> "Issues":
         """All of them as one."""
-        names = "model", "measured", "correction_terms", "spread_terms"
+        names = "model", "measured", "largest", *KINDS
         arrays = (np.concatenate([getattr(each, name) for each in parts]) for name in names)
         return Issues(pd.concat([each.cases for each in parts], ignore_index=True), *arrays)
 
-    def fit(self, day: int, leave_out: int | None = None) -> tuple[Floats, Floats]:
-        """The weights of the correction and of the spread on a day, counted from 0.
+    def fit(self, day: int, leave_out: int | None = None) -> list[Floats]:
+        """The weights of each of KINDS on a day, counted from 0.
 
         The first term of each must be the constant.
         """
         misfit = self.measured[:, day] - self.model[:, day]
         years = [(self.cases["issued"] + n * DAY).dt.year for n in (0, day + 1)]
         used = np.isfinite(misfit) & (np.array(years) != leave_out).all(axis=0)
-        terms = self.correction_terms[used, day]
+        terms = self.correction[used, day]
         correction = ridge(terms, misfit[used])
         errors = np.abs(misfit[used] - terms @ correction)
-        return correction, _spread_weights(self.spread_terms[used, day], errors)
+        spread = _spread_weights(self.spread[used, day], errors)
+        # The largest hour matters where it may pass the alert level.
+        used &= self.measured[:, day] > np.log(odds.SWPC_ALERT_PFU / 10)
+        peak = ridge(self.peak[used, day], (self.largest - self.measured)[used, day])
+        return [correction, spread, peak]
 
 
 def ridge(terms: Floats, target: Floats, penalty: float = _PENALTY) -> Floats:
@@ -161,6 +169,6 @@ def fit_forecast(text: str, model: str, measured: Measured, leave_out: int | Non
     years = [year for year in YEARS if year != leave_out]
     issues = Issues.joined([Issues.of_year(year, given, measured, days[-1]) for year in years])
     fits = [issues.fit(day - 1, leave_out) for day in days]
-    for kind, weights in zip(("correction", "spread"), zip(*fits, strict=True), strict=True):
+    for kind, weights in zip(KINDS, zip(*fits, strict=True), strict=True):
         text = with_weights(text, kind, _with(keys[kind], weights))
     return text

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from beltsim.calibration.boundary import fit_boundary
 from beltsim.calibration.estimates import fit_estimates
+from beltsim.calibration.forecasts import fit_forecast
 from beltsim.calibration.misfit import Misfit
 from beltsim.calibration.model_text import model_of, model_path, with_value
 from beltsim.calibration.physics import SPAN, PhysicsFit
@@ -16,7 +17,7 @@ from beltsim.io.files import replacing, require_writable
 from beltsim.program import NEWEST_MODEL
 from beltsim.skill.measured import YEARS, Measured
 
-_STAGES = ("estimates", "boundary", "physics")
+_STAGES = ("estimates", "boundary", "forecast", "physics")
 
 
 def _say(text: str) -> None:
@@ -51,6 +52,8 @@ def _fitted(stage: str, text: str, model: str, arguments: argparse.Namespace) ->
         text = fit_estimates(text, model, measured)
     elif stage == "boundary":
         text = fit_boundary(text, model, measured, arguments.leave_out)
+    else:
+        text = fit_forecast(text, model, measured, arguments.leave_out)
     return text
 
 

@@ -11,6 +11,7 @@ from beltsim.forecast.outlook import Question, add_to_result, daily_outlook, sum
 from beltsim.forecast.page import page_of
 from beltsim.forecast.schedule import Schedule
 from beltsim.io.files import locked, replacing
+from beltsim.orbits.outlook import orbit_outlook
 
 
 def issue_forecast(
@@ -38,7 +39,19 @@ def issue_forecast(
             outlook = daily_outlook(result, schedule, question)
             summary = summary_of(analysis, result, outlook, schedule, question)
             measured = schedule.measured_at_orbit(question.now, odds.MIN_ENERGY)
-            page = page_of(summary, analysis, result, outlook, measured, question)
+            section = ""
+            if question.orbit is not None:
+                spread = odds.spread_of(*(outlook[f"geostationary_flux{x}"] for x in ("", "_high")))
+                summary["orbit"], section = orbit_outlook(
+                    result,
+                    question.orbit,
+                    question.days,
+                    shields=question.shields,
+                    geostationary_spread=spread,
+                )
+            page = page_of(
+                summary | {"orbit_section": section}, analysis, result, outlook, measured, question
+            )
         add_to_result(pending, outlook, question)
         pending.replace(folder / "forecast.nc")
         # The JSON comes last, so that a program which sees a new one finds the others new too.

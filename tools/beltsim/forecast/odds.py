@@ -39,13 +39,20 @@ def interval(median: ArrayLike, spread: ArrayLike) -> tuple[Floats, Floats]:
     return floats(median) / factor, floats(median) * factor
 
 
+def spread_of(median: ArrayLike, high: ArrayLike) -> Floats:
+    """The inverse of `interval`."""
+    return floats(np.log(floats(high) / floats(median)) / ndtri(0.5 + INTERVAL / 2))
+
+
 def chance_of_mean(median: ArrayLike, spread: ArrayLike, level: float) -> Floats:
     """That a day's mean is above a level."""
     with np.errstate(divide="ignore"):
         return floats(ndtr(np.log(floats(median) / level) / floats(spread)))
 
 
-def chance_of_peak(median: ArrayLike, spread: ArrayLike, level: float) -> Floats:
-    """That the flux is above it in some hour of the day."""
-    rise, scatter = PEAK_OVER_MEAN
-    return chance_of_mean(floats(median) * np.exp(rise), np.hypot(floats(spread), scatter), level)
+def chance_of_peak(
+    median: ArrayLike, spread: ArrayLike, level: float, rise: ArrayLike = PEAK_OVER_MEAN[0]
+) -> Floats:
+    """That the flux is above it in some hour of the day. `rise` is ln(largest hour/mean)."""
+    scatter = np.hypot(floats(spread), PEAK_OVER_MEAN[1])
+    return chance_of_mean(floats(median) * np.exp(floats(rise)), scatter, level)

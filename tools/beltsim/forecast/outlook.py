@@ -1,6 +1,7 @@
 """What a forecast says of each day ahead, and of its inputs."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from beltsim.forecast import odds
 from beltsim.forecast.schedule import DAY, STEP, Drivers, Schedule, date_text
 from beltsim.io.files import title_of
 from beltsim.orbits.outlook import daily_fluence
+from beltsim.orbits.trajectories import Trajectory
 from beltsim.program import package_version
 
 SUMMARY_FORMAT = 1
@@ -35,6 +37,11 @@ class Question:
     drivers: Drivers = "predicted"
     alert_pfu: float = odds.SWPC_ALERT_PFU
     longitude: float = -75.0
+    # Sentences on the feeds that failed, and on what they lacked.
+    missing: tuple[str, ...] = ()
+    # A satellite of the user's, and the depths of its shields in mm.
+    orbit: Trajectory | None = None
+    shields: Sequence[float] = ()
 
 
 def _by_day(values: xr.DataArray, days: int) -> Floats:
@@ -48,6 +55,23 @@ def newest_inputs(result: xr.Dataset, schedule: Schedule) -> dict[str, pd.Timest
     return {name: schedule.start + pd.Timedelta(seconds=s) for name, s in newest.items()}
 
 
+def _at_orbit(
+    result: xr.Dataset, schedule: Schedule, question: Question, starts: pd.DatetimeIndex
+) -> tuple[Floats, Floats, Floats]:
+    """Each day's median flux, the spread of its logarithm, and ln(largest hour/mean)."""
+    if fitted := json.loads(result.attrs.get("geostationary_odds", "[]")):
+        mean, spread, rise = floats(pd.DataFrame(fitted)[["flux", "spread", "peak"]]).T
+        return mean, spread, rise
+    days = question.days
+    mean = _by_day(geostationary_flux(result, odds.MIN_ENERGY, question.longitude), days).mean(1)
+    newest = newest_inputs(result, schedule)
+    measured = newest.get("geostationary")
+    ages = np.full(days, np.inf) if measured is None else (starts + DAY / 2 - measured) / DAY
+    kp_ages = (starts + DAY - newest.get("kp", question.now)) / DAY
+    spread = odds.orbit_spread(ages, kp_ages, question.drivers)
+    return mean, spread, np.full(days, odds.PEAK_OVER_MEAN[0])
+
+
 def daily_outlook(result: xr.Dataset, schedule: Schedule, question: Question) -> xr.Dataset:
     """Over `day`: fluences, their intervals, and the chances of an alert."""
     days = question.days
@@ -55,17 +79,7 @@ def daily_outlook(result: xr.Dataset, schedule: Schedule, question: Question) ->
     starts = pd.date_range(end=end - DAY, periods=days, freq=DAY)
     seconds = DAY.total_seconds()
 
-    mean = _by_day(geostationary_flux(result, odds.MIN_ENERGY, question.longitude), days).mean(1)
-    newest = newest_inputs(result, schedule)
-    measured = newest.get("geostationary")
-    ages = np.full(days, np.inf) if measured is None else (starts + DAY / 2 - measured) / DAY
-    spread = odds.orbit_spread(
-        ages, (starts + DAY - newest.get("kp", question.now)) / DAY, question.drivers
-    )
-    factor = np.ones(days)
-    if fitted := json.loads(result.attrs.get("geostationary_odds", "[]")):
-        factor, spread = (floats([day[name] for day in fitted]) for name in ("factor", "spread"))
-    mean = mean * factor
+    mean, spread, rise = _at_orbit(result, schedule, question, starts)
 
     gps, gps_spread = daily_fluence(result, "gps", days)
 
@@ -85,13 +99,12 @@ def daily_outlook(result: xr.Dataset, schedule: Schedule, question: Question) ->
         add(name, median, units, what)
         for side, values in zip(("low", "high"), odds.interval(median, width), strict=True):
             add(f"{name}_{side}", values, units, f"{side} end of the 80% interval of the {what}")
-    add("geostationary_correction", factor, "1", f"the day's flux {orbit} over the model's")
     level = question.alert_pfu
     for name, chance, what in (
-        ("alert_chance", odds.chance_of_peak, "some hour's"),
-        ("alert_chance_of_mean", odds.chance_of_mean, "the daily mean"),
+        ("alert_chance", odds.chance_of_peak(mean, spread, level, rise), "some hour's"),
+        ("alert_chance_of_mean", odds.chance_of_mean(mean, spread, level), "the daily mean"),
     ):
-        add(name, chance(mean, spread, level), "1", f"chance that {what} flux passes {level:g} pfu")
+        add(name, chance, "1", f"chance that {what} flux passes {level:g} pfu")
     add("largest_kp", _by_day(result["kp"], days).max(1), "1", "largest Kp of the day")
     return outlook
 
@@ -151,7 +164,7 @@ def summary_of(
     for day in (outlook.sel(day=n) for n in outlook["day"].to_numpy()):
         start = pd.Timestamp(day["day_start"].to_numpy().item())
         ranges = ("geostationary_flux", "geostationary_fluence", "gps_fluence")
-        numbers = ("alert_chance", "alert_chance_of_mean", "largest_kp", "geostationary_correction")
+        numbers = ("alert_chance", "alert_chance_of_mean", "largest_kp")
         days.append(
             {"day": int(day["day"]), "start": date_text(start), "end": date_text(start + DAY)}
             | {name: with_interval(day, name) for name in ranges}
@@ -165,6 +178,7 @@ def summary_of(
         "issued": date_text(question.now),
         "analysis_end": date_text(pd.Timestamp(result["time"].to_numpy()[0])),
         "drivers": question.drivers,
+        "kp_stand_in": "expected" if schedule.expects and question.drivers != "held" else "held",
         "kp_forecast_end": None if predicted is None else date_text(predicted),
         "min_energy_mev": odds.MIN_ENERGY,
         "longitude_deg": question.longitude,
@@ -172,5 +186,6 @@ def summary_of(
         "interval": odds.INTERVAL,
         "days": days,
         "inputs": _inputs(result, schedule, question.now),
+        "missing": list(question.missing),
         "warnings": _warnings(analysis, result),
     }

@@ -162,7 +162,7 @@ def replay(
                     parts.append(_source_rows(result, track, now, days).assign(target=name))
     if not measured.empty:
         median, high = np.swapaxes(forecasts, 0, 1)
-        spreads = np.log(high / median) / np.log(odds.interval(1, 1)[1])
+        spreads = odds.spread_of(median, high)
         parts.insert(0, _orbit_rows(measured, dates, median, spreads))
     return pd.concat(parts, ignore_index=True)
 

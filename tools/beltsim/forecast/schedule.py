@@ -21,7 +21,6 @@ Drivers = Literal["predicted", "expected", "held", "known"]
 DAY = pd.Timedelta(days=1)
 # Between a forecast's records.
 STEP = pd.Timedelta(hours=3)
-_FAR_END = pd.Timestamp("2200-01-01")
 
 
 def date_text(date: pd.Timestamp) -> str:
@@ -50,6 +49,18 @@ def as_list(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [value]
 
 
+def _overrides(changes: Mapping[str, Any]) -> list[str]:
+    return [f"{key}={json.dumps(value)}" for key, value in changes.items()]
+
+
+def resolved_keys(config: Path, changes: Mapping[str, Any]) -> dict[str, Any]:
+    """A run's keys with its model's and the defaults. It needs no end, and no input is read."""
+    overrides = _overrides({**changes, "time.end": "2200-01-01"})
+    with shipped_data_in_reach():
+        keys: dict[str, Any] = json.loads(_core.resolved_run(config, overrides))
+    return keys
+
+
 class Schedule:
     """A run configuration whose end moves on. `changes` are as `set` is for beltsim.run."""
 
@@ -64,16 +75,14 @@ class Schedule:
         self.config = Path(config)
         self._changes = dict(changes or {})
         self._options: dict[str, Any] = {"threads": threads, "quiet": quiet}
-        ending = self.overrides(_FAR_END)
-        with shipped_data_in_reach():
-            self.keys: dict[str, Any] = json.loads(_core.resolved_run(self.config, ending))
+        self.keys = resolved_keys(self.config, self._changes)
         if "start" not in self.keys["time"]:
             raise InputError(f"{config}: a forecast needs time.start, where the analysis begins.")
         side = self.keys["boundaries"].get("outer_l")
         if (side.get("model") if isinstance(side, dict) else side) != "geostationary":
             raise InputError(
                 f'{config}: a forecast needs "outer_l": "geostationary", which goes on without '
-                'measurements.\n"model": "standard-2" has it.'
+                'measurements.\n"model": "standard-3" has it.'
             )
         if "every" not in self.keys["output"]:
             raise InputError(f"{config}: a forecast needs output.every, as the run has no end.")
@@ -98,9 +107,8 @@ class Schedule:
     def borrow_expected_kp(self) -> None:
         """Takes the newest model's expectation of Kp, where this one has none."""
         if not self.expects:
-            newest = [*self.overrides(_FAR_END), f"model={NEWEST_MODEL}"]
-            with shipped_data_in_reach():
-                keys = json.loads(_core.resolved_run(self.config, newest))["forecast_model"]
+            newest = self._changes | {"model": NEWEST_MODEL}
+            keys = resolved_keys(self.config, newest)["forecast_model"]
             borrowed = {name: keys[name] for name in ("kp_leads", "expected_kp")}
             self.keys["forecast_model"] = self._changes["forecast_model"] = borrowed
 
@@ -109,7 +117,7 @@ class Schedule:
 
     def overrides(self, end: pd.Timestamp) -> list[str]:
         """The values of --set for a run to that date."""
-        return [f"{key}={json.dumps(value)}" for key, value in self._until(end).items()]
+        return _overrides(self._until(end))
 
     def last_record(self, now: pd.Timestamp) -> pd.Timestamp:
         """The last record up to now that observed Kp reaches. No prediction enters the analysis."""

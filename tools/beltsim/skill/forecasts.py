@@ -1,24 +1,30 @@
 """The scores of replayed forecasts."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from beltsim.analysis.dipole import Floats, floats
+from beltsim.calibration.boundary import model_keys
+from beltsim.calibration.forecasts import Issues, expected_kp, measured_days, ridge
+from beltsim.calibration.model_text import inspect
 from beltsim.forecast import odds
 from beltsim.forecast.replay import ORBIT, replay, replay_orbit, scores_of
 from beltsim.forecast.schedule import DAY, Drivers, Schedule
-from beltsim.io.measurements import read_track
 from beltsim.plots import style
 from beltsim.skill.assimilated import mageis_track
-from beltsim.skill.comparisons import median_factor
+from beltsim.skill.comparisons import median_factor, prediction_efficiency
 from beltsim.skill.measured import YEARS
 from beltsim.skill.study import Finding, Study, Target, table
 
 LEADS = [1, 2, 3]
-_LEAST_PE = (0.8, 0.68, 0.58)
+HOURS = (0, 6, 12, 18)
+_LEAST_PE = (0.85, 0.65, 0.5)
+_INPUTS = {True: "Kp, Dst and the solar wind", False: "Kp alone"}
 _CASES: dict[Drivers, str] = {"known": "indices known", "held": "Kp held"}
 
 
@@ -42,60 +48,124 @@ def _left_out_years(study: Study, drivers: Drivers) -> pd.DataFrame:
     return rows[valid].dropna(subset="persistence")
 
 
-def _hourly_peaks(study: Study) -> pd.DataFrame:
-    """By noon: `peak`, the largest hourly mean above 2 MeV, and `mean`, on days with every hour."""
-    track = read_track(study.measured.folder / "goes13/hourly.csv", integral=True)
-    track = track.isel(point=track["min_energy"].to_numpy() == odds.MIN_ENERGY)
-    hours = pd.Series(track["measured"].to_numpy(), index=track["time"].to_numpy())
-    days = hours.resample("D").agg(["max", "mean", "count"]).rename(columns={"max": "peak"})
-    days.index = days.index + DAY / 2
-    return days[days["count"] >= 20]
+def _regression_terms(study: Study) -> pd.DataFrame:
+    """By the end of each hour: the logarithms of both channels' means, and the indices' means."""
+    start = f"{YEARS[0]}-01-01"
+    config = study.measured.config(study.model, start, f"{YEARS[-1] + 1}-01-01", goes=False)
+    columns = inspect(config)[1]
+    ends = pd.Timestamp(start) + pd.to_timedelta(columns["time.edges"][1:], unit="s")
+    indices = pd.DataFrame({name: columns[name] for name in ("kp", "dst", "v_sw", "bz")}, ends)
+    indices["p_dyn"] = np.log(columns["p_dyn"])
+    flux = study.measured.goes_hourly.shift(freq="30min").reindex(ends)
+    means = [indices.rolling(hours, 1).mean() for hours in (1, 3, 6, 12, 24, 48, 96)]
+    for hours in 3, 6, 12, 24, 48, 96, 240, 600:
+        means.append(flux.rolling(hours, 1).mean().apply(np.log).ffill().bfill())
+    return pd.concat(means, axis=1)
 
 
-def _alerts(rows: pd.DataFrame, peaks: pd.DataFrame) -> pd.DataFrame:
-    level = odds.SWPC_ALERT_PFU
-    days = rows[rows["lead"].isin(LEADS)].join(peaks["peak"], on="noon", how="inner")
-    chance = odds.chance_of_peak(days["forecast"], days["spread"], level)
-    return days.assign(chance=chance, passed=(days["peak"] > level).astype(float))
+def _regressed(terms: pd.DataFrame, rows: pd.DataFrame) -> Floats:
+    """A ridge regression of these rows alone, with each year left out."""
+    matrix = np.column_stack([np.ones(len(rows)), terms.loc[rows["issued"]]])
+    years, target = rows["issued"].dt.year.to_numpy(), floats(rows["measured"])
+    found = np.empty(len(rows))
+    for year in YEARS:
+        found[years == year] = matrix[years == year] @ ridge(
+            matrix[years != year], target[years != year]
+        )
+    return found
+
+
+def _realistic_rows(study: Study) -> pd.DataFrame:
+    """Forecasts from hourly flux and expected drivers, in logarithms, with each year left out."""
+    parts = []
+    for year in YEARS:
+        keys = {
+            "model": study.model,
+            "geostationary_model": study.boundary_without(year),
+            "forecast_model": {"expected_kp": expected_kp(study.model, study.measured, year)},
+        }
+        parts.append(Issues.of_year(year, keys, study.measured, len(LEADS)))
+    issues, tables = Issues.joined(parts), []
+    for year, part in zip(YEARS, parts, strict=True):
+        for day, lead in enumerate(LEADS):
+            correction, spread, peak = issues.fit(day, leave_out=year)
+            median = part.model[:, day] + part.correction[:, day] @ correction
+            width = np.exp(part.spread[:, day] @ spread)
+            level = odds.SWPC_ALERT_PFU
+            tables.append(
+                part.cases.assign(
+                    lead=lead,
+                    measured=part.measured[:, day],
+                    uncorrected=part.model[:, day],
+                    forecast=median,
+                    within=np.abs(part.measured[:, day] - median)
+                    < np.log(odds.interval(1, width)[1]),
+                    chance=odds.chance_of_peak(
+                        np.exp(median), width, level, part.peak[:, day] @ peak
+                    ),
+                    passed=part.largest[:, day] > np.log(level),
+                )
+            )
+    rows = pd.concat(tables).join(
+        measured_days(study.measured)["mean"].rename("persistence"), on="issued"
+    )
+    rows = rows.query("outage == 0").dropna(subset=["measured", "persistence"])
+    return rows.assign(hour=rows["issued"].dt.hour)
+
+
+def _fifths(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.groupby(np.minimum(rows["chance"] // 0.2, 4))[["chance", "passed"]].mean()
 
 
 def geostationary(study: Study) -> Finding:
-    """GOES-13's daily flux above 2 MeV, with each year left out of the boundary's fit."""
-    peaks = _hourly_peaks(study)
-    lines: list[list[object]] = []
-    spreads, targets = [], []
+    """GOES-13's flux above 2 MeV, as a live forecast would have given it."""
+    if "correction" not in model_keys(study.model).get("forecast_model", {}):
+        return Finding("This model has no `forecast_model`.")
+    rows, terms = _realistic_rows(study), _regression_terms(study)
+
+    def by_hour(wind: bool, score: Callable[[pd.DataFrame], float]) -> Floats:
+        groups = rows[rows["wind"] == wind].groupby(["hour", "lead"])
+        return np.reshape([score(part) for _, part in groups], (len(HOURS), -1))
+
+    def pe(predict: Callable[[pd.DataFrame], Any], wind: bool = True) -> Floats:
+        return by_hour(
+            wind, lambda x: prediction_efficiency(np.exp(predict(x)), np.exp(x["measured"]))
+        )
+
+    scores = {
+        "**The forecast**": pe(itemgetter("forecast")),
+        "The forecast on Kp alone": pe(itemgetter("forecast"), wind=False),
+        "The forecast without its correction": pe(itemgetter("uncorrected")),
+        "A ridge regression": pe(lambda part: _regressed(terms, part)),
+        "Persistence": pe(itemgetter("persistence")),
+    }
+    worst = scores["**The forecast**"].min(axis=0)
+    targets = [
+        Target(f"GOES-13 at {lead} d, at the worst hour: PE", float(value), least=least)
+        for lead, value, least in zip(LEADS, worst, _LEAST_PE, strict=True)
+    ]
     figure = style.new_figure(9, 3.4)
     by_lead, reliability = figure.subplots(1, 2)
-    for drivers, case in _CASES.items():
-        rows = _left_out_years(study, drivers)
-        every = scores_of(rows).set_index("lead")
-        scores, alerts = every.loc[LEADS], _alerts(rows, peaks)
-        squares = ((alerts["chance"] - alerts["passed"]) ** 2).groupby(alerts["lead"]).mean()
-        lines += [
-            [f"PE, {case}", *(f"{x:.2f}" for x in scores["pe"])],
-            [f"Within the 80% interval, {case}", *(f"{x:.0%}" for x in scores["within_interval"])],
+    for name, values in scores.items():
+        by_lead.plot(LEADS, values.min(axis=0), "o-", label=name.strip("*"))
+    odds_lines = []
+    for wind, inputs in _INPUTS.items():
+        case = rows[rows["wind"] == wind]
+        within = 100 * by_hour(wind, lambda part: part["within"].mean())
+        bins = [_fifths(part) for _, part in case.groupby("hour")]
+        off = [100 * (each["passed"] - each["chance"]).abs().max() for each in bins]
+        odds_lines += [
+            [f"Within the 80% interval (%), on {inputs}", *(_joined(x, ".0f") for x in within)],
             [
-                f"Brier skill of the alert, {case}",
-                *(f"{x:.2f}" for x in 1 - squares / alerts["passed"].var()),
+                f"Largest error of the alert's chance (points), on {inputs}",
+                *(f"{x:.0f}" for x in off),
             ],
         ]
-        errors = (np.log(rows["measured"] / rows["forecast"]) ** 2).groupby(rows["lead"]).mean()
-        pairs = zip(errors[list(odds.AGES)] ** 0.5, odds.SPREADS[drivers], strict=True)
-        spreads.append([case.capitalize(), *(f"{found:.2f} ({used:.2f})" for found, used in pairs)])
-        for lead, least in zip(LEADS, _LEAST_PE, strict=True):
-            name = f"GOES-13 at {lead} d, {case}"
-            if drivers == "known":
-                targets.append(Target(f"{name}: PE", float(scores["pe"][lead]), least=least))
-            within = 100 * float(scores["within_interval"][lead])
-            targets.append(Target(f"{name}: within the 80% interval (%)", within, 70, 90))
-        by_lead.plot(every["pe"].iloc[:5], "o-", label=case.capitalize())
-        bins = alerts.groupby(np.minimum(alerts["chance"] // 0.125, 7))[["chance", "passed"]].mean()
-        reliability.plot(bins["chance"], bins["passed"], "o-")
-    lines.append(["PE of persistence", *(f"{x:.2f}" for x in scores["pe_persistence"])])
-    lines.append(["Target for PE, indices known", *_LEAST_PE])
-    by_lead.plot(every["pe_persistence"].iloc[:5], "o-", color=style.GREY, label="Persistence")
-    by_lead.set(xlabel="Days ahead", title="PE", xticks=range(1, 6))
-    by_lead.legend()
+        for name, value in ("least", within.min()), ("most", within.max()):
+            targets.append(Target(f"On {inputs}: {name} within the interval (%)", value, 72, 88))
+        targets.append(Target(f"On {inputs}: the chance's error (points)", max(off), most=10))
+        reliability.plot(*floats(_fifths(case)).T, "o-", label=inputs)
+    by_lead.set(xlabel="Days ahead", title="PE at the worst hour of issue", xticks=LEADS)
     reliability.plot([0, 1], [0, 1], color=style.GREY, linewidth=0.8)
     reliability.set(
         xlabel="Chance given, one to three days ahead",
@@ -103,16 +173,33 @@ def geostationary(study: Study) -> Finding:
     )
     for ax in by_lead, reliability:
         ax.grid(True)
-    high = peaks[peaks["mean"] > odds.SWPC_ALERT_PFU / 10]
-    rise = np.log(high["peak"] / high["mean"])
+        ax.legend()
+    hours = [f"{hour:02d} UT" for hour in HOURS]
+    lines = [[name, *(_joined(x, ".2f") for x in values)] for name, values in scores.items()]
+    days = rows[rows["wind"]].groupby(["hour", "lead"]).size().min()
     text = (
-        table([f"over {scores['points'].min()} days", "1 day ahead", "2 days", "3 days"], lines)
-        + "\n\nThe errors in ln(flux), with the spreads that the forecast uses in brackets:\n\n"
-        + table(["days since a measurement", *map(str, odds.AGES)], spreads)
-        + f"\n\nOn days above 100 pfu, ln(largest hour/daily mean) is {rise.mean():.2f} ± "
-        f"{rise.std():.2f}. The forecast uses {odds.PEAK_OVER_MEAN[0]} ± {odds.PEAK_OVER_MEAN[1]}."
+        table([f"PE at 1, 2 and 3 days, over {days} days or more", *hours], lines)
+        + "\n\n"
+        + table(["at 1, 2 and 3 days", *hours], odds_lines)
     )
     return Finding(text, {"forecast.png": figure}, targets)
+
+
+def _joined(values: Floats, layout: str) -> str:
+    return ", ".join(format(value, layout) for value in values)
+
+
+def known_and_held(study: Study) -> Finding:
+    """From daily means at midnight, with each year left out of the boundary's fit."""
+    lines: list[list[object]] = []
+    for drivers, case in _CASES.items():
+        scores = scores_of(_left_out_years(study, drivers)).set_index("lead").loc[list(odds.AGES)]
+        lines += [
+            [f"PE, {case}", *(f"{x:.2f}" for x in scores["pe"])],
+            [f"Within the 80% interval, {case}", *(f"{x:.0%}" for x in scores["within_interval"])],
+        ]
+    lines.append(["PE of persistence", *(f"{x:.2f}" for x in scores["pe_persistence"])])
+    return Finding(table(["days ahead", *map(str, odds.AGES)], lines))
 
 
 def whole_model(study: Study) -> Finding:

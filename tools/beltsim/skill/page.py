@@ -25,6 +25,7 @@ PARTS: dict[str, Callable[[Study], Finding]] = {
     "linear": assimilated.linear,
     "withheld": assimilated.withheld,
     "forecast": forecasts.geostationary,
+    "known_and_held": forecasts.known_and_held,
     "whole_forecast": forecasts.whole_model,
 }
 
