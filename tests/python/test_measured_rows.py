@@ -166,8 +166,10 @@ def test_a_channel_from_just_above_2_mev_is_scored(write):
 
 
 def test_a_refused_resume_names_the_month_before_the_start(write, cli):
-    cli("run", write(steady()), "--threads", 1, "--set", "time.end=2026-03-01T06:00")
-    config = write(steady(), kp=lambda times: pd.Series(2.0 + (times == "2026-02-10"), times))
+    rows = steady("1h").shift(-1, "D")
+    cli("run", write(rows), "--threads", 1, "--set", "time.end=2026-03-01T06:00")
+    rows.iloc[20] *= 1.001
+    config = write(rows)
     message = cli("run", config, "--resume", status=2).stderr
     assert "an index or the geostationary flux of the month before the start" in message
     before, now = message.partition(" was ")[2].partition(" after ")[0].split(" and is ")
