@@ -21,6 +21,17 @@ engine::Model as_companion(engine::Model model) {
     return model;
 }
 
+/// The tether needs the free run only within its slack.
+engine::Model as_rough(engine::Model model) {
+    constexpr double rough_tolerance = 0.1;
+    if (model.radial && model.stepping.step_s > 0 &&
+        model.solver.criterion == fv::Criterion::cell) {
+        model.stepping.method = engine::TimeMethod::backward_euler;
+        model.solver.tolerance = std::max(model.solver.tolerance, rough_tolerance);
+    }
+    return model;
+}
+
 void advance_to(double time_s, engine::Simulation& simulation) {
     while (simulation.time_s() < time_s) {
         simulation.step(time_s);
@@ -31,7 +42,7 @@ void advance_to(double time_s, engine::Simulation& simulation) {
 
 Ensemble::Ensemble(const engine::Model& model, const Plan& plan, const Factors& factors,
                    std::span<const double> psd)
-    : free_(as_companion(model)), cells_(std::ssize(psd)) {
+    : free_(as_rough(as_companion(model))), cells_(std::ssize(psd)) {
     free_.set_cell_psd(psd);
     for (int n = 0; n < plan.settings.members; ++n) {
         members_.emplace_back(factors.applied(as_companion(model), plan, n)).set_cell_psd(psd);
@@ -78,15 +89,18 @@ Matrix Ensemble::log_flux(const Instrument& instrument, double floor) const {
     return values;
 }
 
-void Ensemble::tether(std::span<double> psd, std::span<const double> ignorance, double floor,
-                      double span_s) const {
+void Ensemble::tether(std::span<double> psd, const std::function<double(std::size_t)>& ignorance,
+                      double floor, double span_s) const {
     const std::vector<double> free = free_.cell_psd();
     for (std::size_t k = 0; k < psd.size(); ++k) {
-        const double ratio = std::max(psd[k], floor) / std::max(free[k], floor);
-        if (const double allowed = std::clamp(ratio, 1 / slack_factor, slack_factor);
-            allowed != ratio) {
-            const double share = -std::expm1(-ignorance[k] * ignorance[k] * span_s / tether_s);
-            psd[k] *= std::pow(allowed / ratio, share);
+        const double own = std::max(psd[k], floor);
+        const double middle = std::max(free[k], floor);
+        if (const double allowed =
+                std::clamp(own, middle * (1 / slack_factor), middle * slack_factor);
+            allowed != own) {
+            const double unknown = ignorance(k);
+            const double share = -std::expm1(-unknown * unknown * span_s / tether_s);
+            psd[k] *= std::pow(allowed / own, share);
         }
     }
 }
@@ -98,11 +112,15 @@ void Ensemble::save(std::vector<double>& state) const {
     }
 }
 
-void Ensemble::restore(SavedLists& saved) {
-    free_.restore(saved.next());
+void Ensemble::restore(SavedLists& saved, std::span<const double> estimate) {
+    const std::span<const double> free = saved.next();
+    free_.restore(free);
     cells_ = std::ssize(free_.cell_psd());
     for (engine::Simulation& member : members_) {
-        member.restore(saved.next());
+        member.restore(saved.next_has(free.size()) ? saved.next() : estimate);
+    }
+    while (saved.next_has(free.size())) {
+        saved.skip(1);
     }
 }
 

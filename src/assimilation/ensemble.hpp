@@ -28,12 +28,14 @@ class Ensemble {
 
     /// Draws f towards the free model's where it is far from that. Corrections would otherwise
     /// add up for years where nothing is measured and electrons live long.
-    /// `ignorance` has a value from 0 to 1 for each cell, and the pull goes with its square.
-    void tether(std::span<double> psd, std::span<const double> ignorance, double floor,
-                double span_s) const;
+    /// `ignorance` gives a value from 0 to 1 for each cell, and the pull goes with its square.
+    void tether(std::span<double> psd, const std::function<double(std::size_t)>& ignorance,
+                double floor, double span_s) const;
 
     void save(std::vector<double>& state) const;
-    void restore(SavedLists& saved);
+    /// Members that the state lacks start from the estimate's, and those it has too many are
+    /// dropped.
+    void restore(SavedLists& saved, std::span<const double> estimate);
 
   private:
     engine::Simulation free_;

@@ -146,8 +146,12 @@ void Factors::save(std::vector<double>& state) const {
 
 void Factors::restore(SavedLists& saved) {
     saved.read_into(numbers_of(learnt_));
-    saved.read_into(numbers_of(departures_));
-    saved.read_into(numbers_of(noise_));
+    if (saved.next_has(departures_.size())) {
+        saved.read_into(numbers_of(departures_));
+        saved.read_into(numbers_of(noise_));
+    } else {
+        saved.skip(2); // Those of another number of members.
+    }
     publish();
 }
 

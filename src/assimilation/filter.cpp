@@ -64,6 +64,7 @@ class Filter::Parts {
     void place_cells();
     void set_offsets();
     void set_estimate(std::vector<double> model_psd);
+    [[nodiscard]] const engine::Snapshot& on_grid() const;
     void end_cycle(std::vector<double>& psd);
     [[nodiscard]] std::vector<Comparison> compare(std::span<const Observation> observations);
     [[nodiscard]] std::vector<Datum> screen(std::vector<Comparison>& points);
@@ -92,6 +93,8 @@ class Filter::Parts {
     Matrix tally_;
     /// The estimate on the output grid, as the last cycle left it.
     std::vector<double> last_psd_;
+    /// The estimate's snapshot, until it changes.
+    mutable std::optional<engine::Snapshot> on_grid_;
 };
 
 Filter::Parts::Parts(const engine::Model& model, std::shared_ptr<const Plan> plan)
@@ -128,6 +131,11 @@ void Filter::Parts::set_offsets() {
 void Filter::Parts::set_estimate(std::vector<double> model_psd) {
     std::ranges::transform(model_psd, offsets_, model_psd.begin(), std::multiplies{});
     added_ += estimate_.set_cell_psd(model_psd);
+    on_grid_.reset();
+}
+
+const engine::Snapshot& Filter::Parts::on_grid() const {
+    return on_grid_ ? *on_grid_ : on_grid_.emplace(estimate_.snapshot());
 }
 
 engine::StepRecord Filter::Parts::step(double until_s) {
@@ -167,16 +175,18 @@ engine::StepRecord Filter::Parts::step(double until_s) {
     if (!due.empty()) {
         analyse(due, std::move(psd));
     }
-    last_psd_ = estimate_.snapshot().psd;
+    last_psd_ = on_grid().psd;
     return record;
 }
 
 void Filter::Parts::end_cycle(std::vector<double>& psd) {
     ++cycles_;
-    std::vector<double> ignorance(psd.size());
-    std::ranges::transform(cells_.stencils, ignorance.begin(),
-                           [nodes = errors_.ignorance()](const auto& at) { return at.of(nodes); });
-    ensemble_.tether(psd, ignorance, floor_, plan_->settings.every_s);
+    if (!plan_->observations.empty() && plan_->observations.front().cycle < cycles_) {
+        const Vector nodes = errors_.ignorance();
+        ensemble_.tether(
+            psd, [&](std::size_t k) { return cells_.stencils[k].of(nodes); }, floor_,
+            plan_->settings.every_s);
+    }
     factors_.evolve(cycles_);
     errors_.forget(plan_->settings.every_s);
     set_offsets();
@@ -184,7 +194,7 @@ void Filter::Parts::end_cycle(std::vector<double>& psd) {
 
 std::vector<Filter::Parts::Comparison>
 Filter::Parts::compare(std::span<const Observation> observations) {
-    const std::vector<double> own = instrument_.log_flux(estimate_.snapshot().psd, floor_);
+    const std::vector<double> own = instrument_.log_flux(on_grid().psd, floor_);
     const std::vector<double> earlier = instrument_.log_flux(last_psd_, floor_);
     const Matrix members = ensemble_.log_flux(instrument_, floor_);
     std::vector<Comparison> points;
@@ -278,7 +288,7 @@ void Filter::Parts::analyse(std::span<const Observation> observations, std::vect
     set_offsets();
     set_estimate(std::move(psd));
 
-    const std::vector<double> after = instrument_.log_flux(estimate_.snapshot().psd, floor_);
+    const std::vector<double> after = instrument_.log_flux(on_grid().psd, floor_);
     for (const auto& [seen, datum, lag] : points) {
         const Reading reading = instrument_.reading(*seen, plan_->views[seen->source]);
         tally_(squares_after, seen->source) +=
@@ -292,17 +302,27 @@ std::vector<double> Filter::Parts::spread() const {
     const Vector variances = members.rowwise().squaredNorm();
     const engine::OutputGrid& grid = estimate_.grid();
     std::vector<double> values;
+    std::vector<double> steepness = grid.pitch_angle_deg.centres;
+    std::ranges::transform(steepness, steepness.begin(),
+                           [](double degrees) { return place_of(1, 1, degrees).steepness; });
+    SmoothErrors::Local local;
     for (const double l_star : grid.l_star.centres) {
         for (const double energy_mev : grid.energy_mev.centres) {
-            const auto smooth = [&](double degrees) {
-                return errors_.variance(errors_.stencil(place_of(l_star, energy_mev, degrees)));
-            };
-            const double flat = smooth(0);
-            const double steep = smooth(90);
-            for (const double degrees : grid.pitch_angle_deg.centres) {
-                const double share = place_of(l_star, 1, degrees).steepness;
-                const double own = share == 0 ? flat : share == 1 ? steep : smooth(degrees);
-                values.push_back(std::sqrt(variances[std::ssize(values)] + own));
+            Place place = place_of(l_star, energy_mev, 0);
+            // The variance is quadratic in the steepness, so three values give all.
+            std::array<double, 3> at{};
+            for (double& variance : at) {
+                const SmoothErrors::Stencil stencil = errors_.stencil(place);
+                if (stencil.nodes.front() != local.first_node) {
+                    local = errors_.around(stencil);
+                }
+                variance = local.variance(stencil);
+                place.steepness += 0.5;
+            }
+            for (const double s : steepness) {
+                const double own = at[0] * (1 - s) * (1 - 2 * s) + at[1] * 4 * s * (1 - s) +
+                                   at[2] * s * (2 * s - 1);
+                values.push_back(std::sqrt(variances[std::ssize(values)] + std::max(own, 0.0)));
             }
         }
     }
@@ -310,7 +330,7 @@ std::vector<double> Filter::Parts::spread() const {
 }
 
 engine::Snapshot Filter::Parts::snapshot() const {
-    engine::Snapshot out = estimate_.snapshot();
+    engine::Snapshot out = on_grid();
     out.budget.imbalance -= added_;
     const Vector factors = factors_.learnt().array().exp();
     out.further = {{reported::added, {added_}},
@@ -349,8 +369,10 @@ void Filter::Parts::restore(std::span<const double> state) {
     has_arrived_ = own[3] != 0;
     saved.read_into(numbers_of(tally_));
     saved.read_into(last_psd_);
-    estimate_.restore(saved.next());
-    ensemble_.restore(saved);
+    const std::span<const double> estimate = saved.next();
+    estimate_.restore(estimate);
+    on_grid_.reset();
+    ensemble_.restore(saved, estimate);
     factors_.restore(saved);
     errors_.restore(saved);
     screen_.restore(saved);

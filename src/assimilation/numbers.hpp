@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <span>
+#include <tuple>
 #include <vector>
 
 namespace beltsim::assimilation {
@@ -24,6 +25,14 @@ class SavedLists {
         const auto values = rest_.subspan(1, static_cast<std::size_t>(rest_[0]));
         rest_ = rest_.subspan(values.size() + 1);
         return values;
+    }
+    [[nodiscard]] bool next_has(std::size_t count) const {
+        return !rest_.empty() && rest_[0] == static_cast<double>(count);
+    }
+    void skip(std::size_t lists) {
+        for (std::size_t n = 0; n < lists; ++n) {
+            std::ignore = next();
+        }
     }
     void read_into(std::span<double> values) {
         const std::span<const double> saved = next();

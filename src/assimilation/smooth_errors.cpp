@@ -95,13 +95,23 @@ SmoothErrors::Stencil SmoothErrors::stencil(const Place& place) const {
     return result;
 }
 
-double SmoothErrors::variance(const Stencil& at) const {
+SmoothErrors::Local SmoothErrors::around(const Stencil& at) const {
     const Matrix& p = covariance_;
     const Eigen::Index k = nodes();
-    const double sum = at.of([&](int j) {
-        return at.of([&](int i) { return p(i, j) + 2 * p(i + k, j) + p(i + k, j + k); });
-    });
-    return std::max(sum, 0.0);
+    Local local{.first_node = at.nodes.front()};
+    for (Eigen::Index b = 0; b < local.covariance.cols(); ++b) {
+        for (Eigen::Index a = 0; a < local.covariance.rows(); ++a) {
+            const int i = at.nodes[a];
+            const int j = at.nodes[b];
+            local.covariance(a, b) = p(i, j) + 2 * p(i + k, j) + p(i + k, j + k);
+        }
+    }
+    return local;
+}
+
+double SmoothErrors::Local::variance(const Stencil& at) const {
+    const Eigen::Map<const Eigen::Matrix<double, 8, 1>> weights(at.weights.data());
+    return std::max(weights.dot(covariance.lazyProduct(weights)), 0.0);
 }
 
 Vector SmoothErrors::ignorance() const {
@@ -176,6 +186,11 @@ void SmoothErrors::save(std::vector<double>& state) const {
 }
 
 void SmoothErrors::restore(SavedLists& saved) {
+    if (!saved.next_has(offset_.size())) {
+        // Those of another reach. The estimate holds their offset, and the errors start anew.
+        saved.skip(2 * saved.next().size());
+        return;
+    }
     saved.read_into(numbers_of(offset_));
     for (Eigen::Index j = 0; j < covariance_.cols(); ++j) {
         saved.read_into({&covariance_(0, j), static_cast<std::size_t>(j + 1)});

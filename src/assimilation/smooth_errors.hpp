@@ -26,14 +26,22 @@ class SmoothErrors {
         }
     };
 
+    /// Both errors together, for all the stencils that have the same nodes.
+    struct Local {
+        int first_node = -1;
+        Eigen::Matrix<double, 8, 8> covariance;
+
+        [[nodiscard]] double variance(const Stencil& at) const;
+    };
+
     SmoothErrors(const Plan& plan, const engine::OutputGrid& grid);
 
     [[nodiscard]] Eigen::Index nodes() const { return offset_.size(); }
     [[nodiscard]] Stencil stencil(const Place& place) const;
     /// ln(estimate/model) on the nodes.
     [[nodiscard]] const Vector& offset() const { return offset_; }
-    /// Of both errors together.
-    [[nodiscard]] double variance(const Stencil& at) const;
+    [[nodiscard]] Local around(const Stencil& at) const;
+    [[nodiscard]] double variance(const Stencil& at) const { return around(at).variance(at); }
 
     /// On the nodes: the share of the lasting error's variance that no measurement has removed.
     [[nodiscard]] Vector ignorance() const;

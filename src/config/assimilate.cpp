@@ -24,6 +24,9 @@ namespace {
 
 using assimilation::Plan;
 
+/// The defaults of release 0.3 that are no longer.
+constexpr std::array former_defaults{std::pair{"members", "12"}};
+
 assimilation::Settings filter_settings(const Node& node, const drivers::Window& window) {
     const auto process = [&](const char* key) {
         return assimilation::ErrorProcess{node[key]["size"].number(), node[key]["memory"].number()};
@@ -266,7 +269,7 @@ std::vector<std::string> names_of(std::span<const Node> sources) {
     return names;
 }
 
-void add_outputs(const std::vector<std::string>& sources, RunConfig& run) {
+void add_outputs(const std::vector<std::string>& sources, bool has_factors, RunConfig& run) {
     namespace reported = assimilation::reported;
     const auto add = [&](const char* name, const char* long_name, std::vector<std::string> over) {
         run.output.arrays.push_back(
@@ -278,7 +281,7 @@ void add_outputs(const std::vector<std::string>& sources, RunConfig& run) {
                          : "electrons per unit of L* gained since the start: assimilation",
         {});
     add(reported::spread, "standard deviation of ln(flux)", {"l_star", "energy", "pitch_angle"});
-    if (run.assimilation->settings.members > 0) {
+    if (has_factors) {
         run.output.dimensions["factor"] = {assimilation::factor_names.begin(),
                                            assimilation::factor_names.begin() +
                                                assimilation::learnt_factors};
@@ -362,7 +365,12 @@ void read_assimilation(const Node& root, Draft& draft) {
     for (const auto& [key, setting] : settings_of(filter, {})) {
         run.identity.settings[root.has("assimilation") ? key : "assimilation." + key] = setting;
     }
-    add_outputs(names_of(sources), run);
+    for (const auto& [key, former] : former_defaults) {
+        Setting& setting = run.identity.settings.at(std::string("assimilation.") + key);
+        setting.former = setting.is_default ? former : "";
+    }
+    add_outputs(names_of(sources), plan->settings.members > 0 || !filter["members"].is_given(),
+                run);
 }
 
 } // namespace beltsim::config

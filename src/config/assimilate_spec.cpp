@@ -36,7 +36,7 @@ json::Spec filter_spec() {
     return object(
         {defaulted("every", quantity(time_s(), {.min = 1, .max = 1e9}), R"("3 h")",
                    "The time between analyses."),
-         defaulted("members", integer(0, 200), "12",
+         defaulted("members", integer(0, 200), "0",
                    "The size of the ensemble. With 0 the filter has its smooth errors alone."),
          defaulted("seed", integer(0, 2'000'000'000), "1", "Of the members' random numbers."),
          defaulted("outlier_limit", number({.min = 1, .max = 1e6}), "5",

@@ -33,6 +33,7 @@ BoundFormula::Input BoundFormula::input_of(const std::string& name, const Node& 
          }}};
     if (const auto found = of_place.find(name);
         found != of_place.end() && !draft.run.columns.contains(name)) {
+        uses_place_ = true;
         return found->second;
     }
     if (name == "kp") {
@@ -59,6 +60,7 @@ BoundFormula::Input BoundFormula::input_of(const std::string& name, const Node& 
         };
     }
     if (name == "plasmasphere") {
+        uses_place_ = true;
         return draft.plasmasphere(node);
     }
     return [column = column_named(name, node, draft), timeline = draft.timeline(node)](

@@ -18,6 +18,7 @@ class BoundFormula {
 
     [[nodiscard]] const json::Formula& formula() const { return formula_; }
     [[nodiscard]] bool uses_time() const { return uses_time_; }
+    [[nodiscard]] bool uses_place() const { return uses_place_; }
     [[nodiscard]] bool uses_kp() const { return formula_.uses("kp"); }
 
   private:
@@ -28,6 +29,7 @@ class BoundFormula {
     std::vector<Input> inputs_;
     mutable std::vector<double> values_;
     bool uses_time_ = false;
+    bool uses_place_ = false;
 };
 
 /// The pitch angle whose sine is y.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "config/recent.hpp"
 #include "config/run_config.hpp"
 #include "core/error.hpp"
 #include "indices/kp_series.hpp"
@@ -20,6 +21,7 @@ struct Draft {
     bool uses_plasmapause = false;
     /// Set where the plasmapause takes a share of a shell: how far it moves around the Earth.
     std::optional<double> plasmapause_spread;
+    std::shared_ptr<Recent> known_shares = std::make_shared<Recent>();
     /// The measured indices by their names in formulas, in seconds since the start.
     std::map<std::string, std::vector<indices::IndexInterval>> indices;
     drivers::SeriesOptions index_options;

@@ -23,12 +23,17 @@ class CheckedFormula {
     [[nodiscard]] const BoundFormula& bound() const { return bound_; }
 
     double operator()(const Point& point) const {
+        return bound_.uses_place() ? find(point)
+                                   : known_.at(point.time_s, point.kp, [&] { return find(point); });
+    }
+
+  private:
+    [[nodiscard]] double find(const Point& point) const {
         const std::span<double> values = bound_.values_at(point);
         const double result = bound_.formula().of_used(values);
         return is_allowed(result) ? result : excused(result, values, point);
     }
 
-  private:
     [[nodiscard]] bool is_allowed(double value) const {
         return std::isfinite(value) &&
                (sign_ == Sign::any || value > 0 || (value == 0 && sign_ == Sign::non_negative));
@@ -62,6 +67,7 @@ class CheckedFormula {
     BoundFormula bound_;
     std::string place_;
     Sign sign_;
+    mutable Recent known_;
 };
 
 template <class Operation> Field combined(Field a, Field b, Operation operation) {

@@ -81,7 +81,8 @@ std::vector<std::string> differences(const Settings& before, const Settings& now
         const auto found = now.find(key);
         if (found == now.end()) {
             phrases.push_back(fmt::format("{} was {} and is not given", key, old.shown));
-        } else if (found->second.value != old.value) {
+        } else if (found->second.value != old.value &&
+                   (found->second.former.empty() || found->second.former != old.value)) {
             phrases.push_back(
                 found->second.is_file
                     ? fmt::format("{}: the content of {} is not what was read from {}", key,

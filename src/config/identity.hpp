@@ -19,6 +19,8 @@ struct Setting {
     std::string shown;
     bool is_default = false;
     bool is_file = false;
+    /// For a default: the value that an earlier release gave it, from which a run may go on.
+    std::string former;
 };
 using Settings = std::map<std::string, Setting>;
 

@@ -1,29 +1,26 @@
 #include "config/bound_formula.hpp"
+#include "config/recent.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <numbers>
 
 namespace beltsim::config {
 namespace {
 
-/// Every cell of a step asks for the same few times, so the last ones are remembered.
 class PlasmapauseFormula {
   public:
     PlasmapauseFormula(const Node& node, Draft& draft)
-        : formula_(node, draft), kp_(draft.kp), place_(node.place()) {
-        known_.fill({NAN, 0});
-    }
+        : formula_(node, draft), kp_(draft.kp), place_(node.place()) {}
 
     double operator()(double time_s) const {
-        for (const auto& [when_s, l_star] : known_) {
-            if (when_s == time_s) {
-                return l_star;
-            }
-        }
+        return known_.at(time_s, 0, [&] { return find(time_s); });
+    }
+
+  private:
+    [[nodiscard]] double find(double time_s) const {
         const double l_star =
             formula_({.time_s = time_s, .kp = kp_ ? kp_->at(just_before(time_s)) : 0});
         if (!std::isfinite(l_star) || l_star < 0) {
@@ -31,16 +28,13 @@ class PlasmapauseFormula {
                                          "finite and not negative.",
                                          place_, l_star, time_s));
         }
-        known_[next_++ % known_.size()] = {time_s, l_star};
         return l_star;
     }
 
-  private:
     BoundFormula formula_;
     std::shared_ptr<const indices::KpSeries> kp_;
     std::string place_;
-    mutable std::array<std::pair<double, double>, 8> known_;
-    mutable std::size_t next_ = 0;
+    mutable Recent known_;
 };
 
 /// The mean, around an orbit, of how far a plasmapause at `spread` cos φ lies beyond x.
@@ -86,18 +80,21 @@ std::function<double(const engine::Point&)> Draft::plasmasphere(const Node& user
     // A lone shell is as good as a line.
     const std::vector<double> edges =
         run.model.radial ? run.model.radial->l_edges : std::vector{0.0, 1e-6};
-    return
-        [edges, edge = plasmapause(user), spread = *plasmapause_spread](const engine::Point& at) {
-            const auto above = std::upper_bound(edges.begin() + 1, edges.end() - 1, at.l_star);
-            const double half = 0.5 * (*above - *(above - 1));
-            const double x = at.l_star - edge(at.time_s);
-            if (std::abs(x) >= spread + half) {
-                return x < 0 ? 1.0 : 0.0;
-            }
-            const double share =
-                (mean_excess(x - half, spread) - mean_excess(x + half, spread)) / (2 * half);
-            return std::clamp(share, 0.0, 1.0);
-        };
+    const auto share_at = [edges, edge = plasmapause(user),
+                           spread = *plasmapause_spread](const engine::Point& at) {
+        const auto above = std::upper_bound(edges.begin() + 1, edges.end() - 1, at.l_star);
+        const double half = 0.5 * (*above - *(above - 1));
+        const double x = at.l_star - edge(at.time_s);
+        if (std::abs(x) >= spread + half) {
+            return x < 0 ? 1.0 : 0.0;
+        }
+        const double share =
+            (mean_excess(x - half, spread) - mean_excess(x + half, spread)) / (2 * half);
+        return std::clamp(share, 0.0, 1.0);
+    };
+    return [share_at, known = known_shares](const engine::Point& at) {
+        return known->at(at.time_s, at.l_star, [&] { return share_at(at); });
+    };
 }
 
 } // namespace beltsim::config

@@ -39,7 +39,11 @@ void Belt::lay_out(double level_l) {
     radial_.reset();
     resamplers_.clear();
     shells_.clear();
+    unknown_nodes_.clear();
     for (ShellLayout& layout : layouts) {
+        std::vector<int>& nodes = unknown_nodes_.emplace_back(layout.mesh.shape().size());
+        std::iota(nodes.begin(), nodes.end(), 0);
+        std::erase_if(nodes, [&](int k) { return !layout.mesh.is_unknown(k); });
         shells_.emplace_back(model_, std::move(layout));
     }
     if (model_.radial) {
@@ -98,8 +102,11 @@ std::vector<Point> Belt::cells() const {
 }
 
 std::vector<double> Belt::cell_psd() const {
-    std::vector<double> psd;
-    for_cells([&](std::size_t n, int k) { psd.push_back(state_.shells[n].f[k]); });
+    std::size_t count = 0;
+    for_cells([&](std::size_t, int) { ++count; });
+    std::vector<double> psd(count);
+    auto next = psd.begin();
+    for_cells([&](std::size_t n, int k) { *next++ = state_.shells[n].f[k]; });
     return psd;
 }
 

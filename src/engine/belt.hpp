@@ -37,11 +37,8 @@ class Belt {
     /// Calls visit(shell's number, node) for each unknown cell.
     template <class Visit> void for_cells(const Visit& visit) const {
         for (std::size_t n = 0; n < shells_.size(); ++n) {
-            const fv::Mesh& mesh = shells_[n].layout().mesh;
-            for (int k = 0; k < mesh.shape().size(); ++k) {
-                if (mesh.is_unknown(k)) {
-                    visit(n, k);
-                }
+            for (const int k : unknown_nodes_[n]) {
+                visit(n, k);
             }
         }
     }
@@ -66,6 +63,7 @@ class Belt {
     OutputGrid grid_;
     double level_l_ = 0;
     std::deque<Shell> shells_;
+    std::vector<std::vector<int>> unknown_nodes_;
     std::optional<RadialTransport> radial_;
     std::optional<CoupledStep> coupled_;
     /// Each is made for the first snapshot.

@@ -1,6 +1,7 @@
 #include "engine/radial_bundle.hpp"
 
 #include "engine/trend.hpp"
+#include "fv/rows.hpp"
 #include "physics/dipole.hpp"
 #include "physics/kinematics.hpp"
 
@@ -16,6 +17,14 @@ Point on_edge(const Point& inner, const Point& outer, double l_star) {
     const double pc =
         physics::momentum_mev(outer.energy_mev) * outer.y / y * shrinking * std::sqrt(shrinking);
     return {y, physics::kinetic_energy_mev(pc), l_star};
+}
+
+/// The next bundle reads that row. No processor follows so many arrays by itself.
+[[gnu::always_inline]] inline void fetch_next_row(const double* row, int count) {
+    constexpr int in_a_line = 8;
+    for (int k = count + 2; k < 2 * count + 2; k += in_a_line) {
+        __builtin_prefetch(row + k);
+    }
 }
 
 } // namespace
@@ -109,28 +118,39 @@ RadialBundle::Work& RadialBundle::work_space() const {
     return work;
 }
 
-void RadialBundle::gather(const ShellArrays& from, fv::Array& x) const {
+BELTSIM_KERNEL void RadialBundle::gather(const ShellArrays& from, fv::Array& x) const {
     std::fill_n(x.begin(), capacity_.size(), 0.0);
     for (int level = 1; const Strip& strip : strips_) {
-        std::copy_n(&(*from[strip.shell])[strip.first_node], strip.count,
-                    &x[level++ * width_ + strip.first_lane]);
+        const double* row = from[strip.shell]->data() + strip.first_node;
+        double* lane = x.data() + level++ * width_ + strip.first_lane;
+        fetch_next_row(row, strip.count);
+#pragma omp simd simdlen(lanes::vector_width)
+        for (int k = 0; k < strip.count; ++k) {
+            lane[k] = row[k];
+        }
     }
 }
 
-void RadialBundle::scatter(const fv::Array& x, const ShellArrays& to) const {
+BELTSIM_KERNEL void RadialBundle::scatter(const fv::Array& x, const ShellArrays& to) const {
     for (int level = 1; const Strip& strip : strips_) {
         const int first = level++ * width_ + strip.first_lane;
-        lanes::copy_held(&capacity_[first], &x[first], strip.count,
-                         &(*to[strip.shell])[strip.first_node]);
+        const double *capacity = capacity_.data() + first, *lane = x.data() + first;
+        double* row = to[strip.shell]->data() + strip.first_node;
+        fetch_next_row(row, strip.count);
+#pragma omp simd simdlen(lanes::vector_width)
+        for (int k = 0; k < strip.count; ++k) {
+            const double value = lane[k];
+            const double kept = row[k];
+            row[k] = capacity[k] > 0 ? value : kept;
+        }
     }
 }
 
 void RadialBundle::set_rates(const RadialRates& rates) {
     const int first_edge = strips_.front().shell;
-    std::ranges::fill(link_, 0.0);
     for (std::size_t term = 0; term < term_reach_.size(); ++term) {
         lanes::add_scaled_levels(extent(), term_reach_[term].data(),
-                                 &rates.conductivity[term][first_edge], link_.data());
+                                 &rates.conductivity[term][first_edge], term == 0, link_.data());
     }
     has_sink_ = false;
     cut_.clear();

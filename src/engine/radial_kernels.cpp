@@ -103,22 +103,13 @@ BELTSIM_KERNEL void multiply(std::span<const double> factors, double* values) {
 }
 
 BELTSIM_KERNEL void add_scaled_levels(Extent extent, const double* values, const double* factors,
-                                      double* sum) {
+                                      bool is_first, double* sum) {
     for (int level = 0; level < extent.size - extent.width; level += extent.width) {
         const double factor = *factors++;
 #pragma omp simd simdlen(vector_width)
         for (int k = level; k < level + extent.width; ++k) {
-            sum[k] += factor * values[k];
+            sum[k] = (is_first ? 0 : sum[k]) + factor * values[k];
         }
-    }
-}
-
-BELTSIM_KERNEL void copy_held(const double* capacity, const double* from, int count, double* to) {
-#pragma omp simd simdlen(vector_width)
-    for (int k = 0; k < count; ++k) {
-        const double value = from[k];
-        const double kept = to[k];
-        to[k] = capacity[k] > 0 ? value : kept;
     }
 }
 

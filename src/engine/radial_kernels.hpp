@@ -50,10 +50,8 @@ void fit_links(Extent extent, const double* capacity, const double* reach, const
 
 void multiply(std::span<const double> factors, double* values);
 
-/// Adds the values times a factor for each level but the last.
-void add_scaled_levels(Extent extent, const double* values, const double* factors, double* sum);
-
-/// Copies the entries that have capacity.
-void copy_held(const double* capacity, const double* from, int count, double* to);
+/// Adds the values times a factor for each level but the last. The first term starts the sum.
+void add_scaled_levels(Extent extent, const double* values, const double* factors, bool is_first,
+                       double* sum);
 
 } // namespace beltsim::engine::lanes

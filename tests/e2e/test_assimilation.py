@@ -160,15 +160,31 @@ def test_outages_and_points_that_cannot_be_used_are_no_error(belt, raised):
         assert warning in data["warnings"]
 
 
-def test_the_bits_depend_on_the_seed_alone(belt, raised, cli, tmp_path):
+@pytest.mark.parametrize("members", [0, 12])
+def test_the_bits_depend_on_the_seed_alone(belt, raised, cli, tmp_path, members):
     points = raised(track([5, 20, 20, 40, 47]), [2, 3, 2.5, 0.5, 1])
-    whole = belt("a", points)
-    belt("b", points[:3], flags=["--set", "time.duration=30 h"])
-    assert_same_values(whole, belt("b", points[::-1], flags=["--resume"]))
+    keys = {"assimilation": {"members": members}}
+    whole = belt("a", points, **keys)
+    belt("b", points[:3], flags=["--set", "time.duration=30 h"], **keys)
+    assert_same_values(whole, belt("b", points[::-1], flags=["--resume"], **keys))
     cli("run", "a.json", "-o", "c.nc", "--threads", 2)
     assert_same_values(whole, tmp_path / "c.nc")
-    other = belt("d", points, assimilation={"seed": 2})
-    assert not np.array_equal(read_result(other)["psd"], read_result(whole)["psd"])
+    other = belt("d", points, assimilation={"seed": 2, "members": members})
+    assert np.array_equal(read_result(other)["psd"], read_result(whole)["psd"]) == (members == 0)
+
+
+def test_a_run_with_an_earlier_default_goes_on_with_todays(belt, raised):
+    points = raised(track([12, 24, 48]), 3)
+    former = {"assimilation": {"members": 12}}
+    whole = read_result(belt("a", points, **former))
+    belt("b", points, flags=["--set", "time.duration=30 h"], **former)
+    refused = belt("b", points, flags=["--resume"], assimilation={"members": 0}, status=2)
+    assert "assimilation.members was 12 and is 0" in refused
+    resumed = read_result(belt("b", points, flags=["--resume"]))
+    np.testing.assert_array_equal(resumed["psd"][:6], whole["psd"][:6])
+    assert np.abs(np.log(resumed["psd"][6] / whole["psd"][6])).max() < 0.01
+    np.testing.assert_allclose(resumed["learnt_factor"][6], whole["learnt_factor"][6])
+    assert resumed["misfit_after"][8, 0] < 0.2
 
 
 @pytest.mark.parametrize("change", ["late", "revised", "moved", "withdrawn"])
@@ -266,7 +282,7 @@ def test_two_probes_put_wrong_physics_right(shared, cli, tmp_path):
 
     truth = run("truth", {})
     wrong = twin.wrong_physics(json.loads(truth.attrs["configuration"]))
-    probes = {"assimilate": twin.write_probes(truth, tmp_path)}
+    probes = {"assimilate": twin.write_probes(truth, tmp_path), "assimilation": {"members": 12}}
     runs = run("free", wrong), run("filtered", wrong | probes)
     for energies in twin.MEASURED_MEV, twin.OTHER_MEV:
         free, filtered = (twin.settled(twin.log_errors(each, truth, energies)) for each in runs)

@@ -12,6 +12,8 @@ using Half = Multigrid::Half;
 /// Where no even row takes more than this share of its neighbours' values, relaxation is enough.
 constexpr float weak_coupling = 0.2F;
 
+int columns_of(const Shape& shape) { return std::max(shape.nx, lanes); }
+
 /// From the nodes of a mesh to the halves of the finest level. The last block of columns overlaps
 /// the one before it.
 BELTSIM_KERNEL void to_lanes(const Shape& shape, const float* nodes, std::ptrdiff_t pitch,
@@ -25,7 +27,7 @@ BELTSIM_KERNEL void to_lanes(const Shape& shape, const float* nodes, std::ptrdif
                 rows[n] = nodes + shape.index(0, std::min(2 * (r + n) + parity, shape.ny));
             }
             for (int block = 0; block < shape.nx; block += lanes) {
-                const std::ptrdiff_t i = std::min(block, shape.nx - lanes);
+                const std::ptrdiff_t i = std::min(block, columns_of(shape) - lanes);
                 transpose([&](int n) { return rows[n] + i; },
                           [&](int n) { return half + (i + n) * pitch + r; });
             }
@@ -43,7 +45,7 @@ BELTSIM_KERNEL void from_lanes(const Shape& shape, const float* even, const floa
                 rows[n] = nodes + shape.index(0, std::min(2 * (r + n) + parity, shape.ny));
             }
             for (int block = 0; block < shape.nx; block += lanes) {
-                const std::ptrdiff_t i = std::min(block, shape.nx - lanes);
+                const std::ptrdiff_t i = std::min(block, columns_of(shape) - lanes);
                 transpose([&](int n) { return half + (i + n) * pitch + r; },
                           [&](int n) { return rows[n] + i; });
             }
@@ -282,7 +284,7 @@ Multigrid::Level& Multigrid::level(int number, int columns, int rows) {
 
 void Multigrid::prepare(const Shape& shape, const Matrix& matrix) {
     shape_ = shape;
-    Level& finest = level(0, shape.nx, shape.ny);
+    Level& finest = level(0, columns_of(shape), shape.ny);
     for (std::size_t n = 0; n < matrix.size(); ++n) {
         to_lanes(shape, matrix[n].data(), finest.pitch, finest.even.matrix[n].data(),
                  finest.odd.matrix[n].data());
@@ -295,7 +297,7 @@ void Multigrid::prepare(const Shape& shape, const Matrix& matrix) {
         }
         galerkin_product(fine, coarse_);
         const int pitch = fine.pitch;
-        Level& coarse = level(depth_, shape.nx, fine.rows / 2);
+        Level& coarse = level(depth_, columns_of(shape), fine.rows / 2);
         for (std::size_t n = 0; n < matrix.size(); ++n) {
             part_rows(coarse_[n].data(), pitch, coarse, coarse.even.matrix[n].data(),
                       coarse.odd.matrix[n].data());

@@ -8,6 +8,9 @@ namespace beltsim::fv::single {
 /// at the level whose rows hardly feel each other.
 class Multigrid {
   public:
+    /// Two nodes of the ring follow each row, and can fill its vector.
+    static constexpr int least_columns = lanes - 2;
+
     /// The even or the odd rows of a level. Cell i of its row r is at i · pitch + r.
     struct Half {
         Matrix matrix;
@@ -26,10 +29,10 @@ class Multigrid {
         Plane above;
     };
 
-    /// Prepares the levels for a matrix on the nodes of a shape of at least `lanes` columns.
+    /// Prepares the levels for a matrix on the nodes of a shape of at least `least_columns`.
     void prepare(const Shape& shape, const Matrix& matrix);
 
-    /// One V-cycle from zero for A x = rhs. It sets the cells of x, and not its ring.
+    /// One V-cycle from zero for A x = rhs. In x, only the cells mean anything.
     void cycle(const float* rhs, float* x);
 
   private:

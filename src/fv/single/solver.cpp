@@ -126,7 +126,8 @@ bool Solver::suits(const Shape& shape, const SolverSettings& settings) {
     return (settings.scheme == Scheme::r_nlmpfa || settings.scheme == Scheme::nlmpfa) &&
            settings.accelerate && settings.linear_solver == LinearSolver::automatic &&
            settings.criterion == Criterion::cell && tolerance_of(settings) >= 1e-5 &&
-           settings.floor >= 1e-30 && shape.nx >= lanes && shape.size() <= most_nodes;
+           settings.floor >= 1e-30 && shape.nx >= Multigrid::least_columns &&
+           shape.size() <= most_nodes;
 }
 
 void Solver::resize(const Shape& shape) {
@@ -225,7 +226,7 @@ Outcome Solver::iterate(const SolverSettings& settings, float floor) {
         last_change = change.largest;
         outcome.residual = left * change.largest;
         if (outcome.residual < tolerance) {
-            outcome.residual += left * std::abs(unaccounted) / turnover();
+            outcome.residual += std::abs(unaccounted) / turnover();
             outcome.converged = outcome.residual < tolerance;
         }
         if (outcome.converged) {
