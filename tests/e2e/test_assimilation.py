@@ -12,6 +12,8 @@ from beltsim.skill import twin
 from beltsim.skill.linear import differences_from_filterpy
 
 START = pd.Timestamp("2013-03-01")
+# A bare date stands for the mean of its day.
+WITH_HOURS = "%Y-%m-%dT%H:%M:%S"
 BELT = SHELLS | {
     "l_star": {"min": 3, "max": 6, "cells": 6},
     "coefficients": [{"formula": {"D_aa": 2e-6, "D_pp": 1e-7}}],
@@ -27,7 +29,7 @@ def track(hours, **columns):
 
 
 def model_at(result, points, tmp_path):
-    points.to_csv(tmp_path / "where.csv", index=False)
+    points.to_csv(tmp_path / "where.csv", index=False, date_format=WITH_HOURS)
     return beltsim.sample_track(result, tmp_path / "where.csv")["model"].to_numpy()
 
 
@@ -37,7 +39,7 @@ def belt(cli, tmp_path):
 
     def run(name, *tracks, flags=(), status=0, **keys):
         for n, points in enumerate(tracks):
-            points.to_csv(tmp_path / f"{name}{n}.csv", index=False)
+            points.to_csv(tmp_path / f"{name}{n}.csv", index=False, date_format=WITH_HOURS)
         sources = [{"file": f"{name}{n}.csv", "name": f"probe {n}"} for n in range(len(tracks))]
         config = write_run(
             tmp_path, f"{name}.json", **BELT | {"assimilate": sources or None} | keys

@@ -4,22 +4,28 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
+from scipy.stats import norm
 
-from beltsim.analysis.track import sample_track
+from beltsim.analysis import dipole
+from beltsim.analysis.dipole import Floats, floats
 from beltsim.calibration.model_text import inspect
 from beltsim.errors import InputError
 from beltsim.plots import style
-from beltsim.skill import twin
-from beltsim.skill.comparisons import MAGEIS_ANGLE, mageis_flux
+from beltsim.skill import maps, twin
 from beltsim.skill.pictures import date_axis
 from beltsim.skill.study import Finding, Study, Target, table
 
 FILTERS: dict[str, dict[str, Any]] = {
     "The filter": {},
-    "With no members": {"assimilation": {"members": 0}},
+    "With 12 members": {"assimilation": {"members": 12}},
 }
-GIVEN_SHELLS, WITHHELD_SHELLS = [4.0, 5.0], [4.5, 5.5]
+ROLES = ("withheld shells", "withheld energies")
+WITHHELD_MEV = (0.597, 2.6, 4.2, 6.3)
+PICTURED = ((4.25, 0.909), (3.5, 0.597))
+# The first days of a run are not scored.
+SETTLING = pd.Timedelta(days=14)
 
 
 def twin_experiment(study: Study) -> Finding:
@@ -57,19 +63,19 @@ def twin_experiment(study: Study) -> Finding:
         ]
         for name, each in errors.items()
     ]
-    learnt = runs["The filter"]["learnt_factor"].isel(time=-1)
+    learnt = runs["With 12 members"]["learnt_factor"].isel(time=-1)
     factors = ", ".join(
         f"{float(learnt.sel(factor=name)):.2f} for `{name}` ({1 / wrong_by:.2f})"
         for name, wrong_by in twin.WRONG.items()
     )
     text = (
         table(["error in ln f", *groups], rows)
-        + f"\n\nThe target is a threefold cut. The factors that it has learnt by the end, with the "
+        + f"\n\nThe factors that the members have learnt by the end, with the "
         f"right ones in brackets, are {factors}."
     )
     targets = [
         Target(f"Twin: cut of the error at the {group}", float(cut), least=3)
-        for group, cut in zip(groups, cuts["The filter"], strict=True)
+        for group, cut in zip(groups, cuts["With 12 members"], strict=True)
     ]
     return Finding(text, {"twin.png": figure}, targets)
 
@@ -89,63 +95,112 @@ def linear(study: Study) -> Finding:
     return Finding(text, targets=[target])
 
 
-def mageis_track(study: Study, shells: list[float]) -> Path:
-    """A file of MagEIS's daily flux on some of its shells."""
-    path = study.folder / f"mageis_{'_'.join(map(str, shells))}.csv"
-    rows = study.measured.mageis.sel(l_star=shells).rename("flux").to_dataframe().dropna()
-    rows[["flux"]].assign(pitch_angle=MAGEIS_ANGLE).to_csv(path)
-    return path
+def roles_of(points: pd.DataFrame) -> Any:
+    """For each point of the maps: "given", or the way in which it is withheld."""
+    other_energy = points["energy_mev"].isin(WITHHELD_MEV)
+    other_shell = points["L"] != maps.half_shell(floats(points["L"]))
+    return np.select([other_energy, other_shell], list(ROLES[::-1]), "given")
+
+
+def write_track(points: pd.DataFrame, path: Path) -> dict[str, str]:
+    """A source of the key assimilate: the points that are no bounds, as images in the dipole."""
+    margin = np.minimum(
+        points["log_flux"] - points["floor"], points["ceiling"] - points["log_flux"]
+    )
+    points = points[margin > maps.AT_BOUND]
+    l_star = maps.quiet_l_star(floats(points["L"]))
+    invariants = dipole.to_invariants(points["energy_mev"], 90, points["L"])
+    track = points[["time"]].assign(
+        l_star=l_star,
+        energy=dipole.from_invariants(*invariants, l_star)[0],
+        b_over_beq=maps.B_OVER_BEQ,
+        flux=10 ** points["log_flux"] * (points["L"] / l_star) ** 3,
+    )
+    if (points["view"] == "90").all():
+        track["local_pitch_angle"] = 90
+    else:
+        track = track.rename(columns={"flux": "flux (cm-2 s-1 sr-1 MeV-1)"})
+    track.to_csv(path, index=False, date_format="%Y-%m-%dT%H:%MZ")
+    return {"file": str(path)}
+
+
+def given_sources(points: pd.DataFrame, folder: Path) -> list[dict[str, str]]:
+    """The key assimilate, with a source for each view."""
+    given = points[roles_of(points) == "given"]
+    return [write_track(rows, folder / f"view_{view}.csv") for view, rows in given.groupby("view")]
+
+
+def misses(result: xr.Dataset, points: pd.DataFrame) -> pd.DataFrame:
+    """The points with ln(model/measured) as `miss`, and `spread`, at the first record from then on.
+
+    The model is clipped to the bounds of the maps.
+    """
+    times = pd.DatetimeIndex(result["time"].to_numpy())
+    points = points[points["time"].between(times[0] + SETTLING, times[-1])]
+    record = times.get_indexer(pd.DatetimeIndex(points["time"]), "bfill")
+    used, record = np.unique(record, return_inverse=True)
+    result = result.isel(time=used)
+    groups = points.groupby(["L", "energy_mev", "view"])
+
+    def seen(flux: xr.DataArray) -> Floats:
+        courses = maps.courses_at(result.assign(flux=flux), groups.size().reset_index())
+        return courses[record, groups.ngroup().to_numpy()]
+
+    ours = seen(result["flux"])
+    raised = seen(result["flux"] * np.exp(result["log_spread"])) if "log_spread" in result else ours
+    miss = np.clip(ours, points["floor"], points["ceiling"]) - points["log_flux"]
+    return points.assign(miss=miss * np.log(10), spread=(raised - ours) * np.log(10))
+
+
+def withheld_scores(result: xr.Dataset, points: pd.DataFrame) -> pd.DataFrame:
+    """For each of ROLES: the root mean square `error`, and the share `held` by the 80% interval."""
+    margin = np.minimum(
+        points["log_flux"] - points["floor"], points["ceiling"] - points["log_flux"]
+    )
+    found = misses(result, points[margin > maps.AT_BOUND]).dropna()
+    roles = roles_of(found)
+    held = found["miss"].abs() <= norm.ppf(0.9) * found["spread"]
+    scores = {"error": (found["miss"] ** 2).groupby(roles).mean() ** 0.5}
+    return pd.DataFrame(scores | {"held": held.groupby(roles).mean()}).reindex(list(ROLES))
 
 
 def withheld(study: Study) -> Finding:
-    """MagEIS at L = 4.5 and 5.5, from MagEIS at 4 and 5."""
-    config = study.measured.config(study.model, "2013-01-15", "2013-03-16", goes=True)
-    given = {"assimilate": [{"file": str(mageis_track(study, GIVEN_SHELLS))}]}
-    runs = {"Free": study.run("MagEIS's month, free", config)}
+    """The maps of 2015, of which some shells and energies are assimilated and the rest scored."""
+    config = study.measured.config(study.model, "2014-12-18", "2015-12-31", goes=True)
+    points = maps.read_maps(study.measured.map_files())
+    given = {"assimilate": given_sources(points, study.folder)}
+    runs = {"Free": study.run("2015, free", config)}
     for name, keys in FILTERS.items():
-        runs[name] = study.run(f"MagEIS's month: {name}", config | given | keys)
-    theirs = study.measured.mageis.sel(l_star=WITHHELD_SHELLS)
-    track = mageis_track(study, WITHHELD_SHELLS)
+        runs[name] = study.run(f"2015: {name}", config | given | keys)
+    scores = {name: withheld_scores(result, points) for name, result in runs.items()}
+    shares = {name: each["error"] / scores["Free"]["error"] for name, each in scores.items()}
 
-    def rms(ratios: xr.DataArray) -> float:
-        return float(np.sqrt(np.nanmean(np.log(ratios.to_numpy()) ** 2)))
-
-    errors = {}
     figure = style.new_figure(9, 4.6)
-    panels = figure.subplots(2, 2, sharex=True)
-    for n, (name, result) in enumerate(runs.items()):
-        points = sample_track(result, track)
-        ratio = points["model"] / points["measured"]
-        daily = mageis_flux(result, study.measured).sel(l_star=WITHHELD_SHELLS)
-        each = [rms(ratio.where(points["l_star"] == shell)) for shell in WITHHELD_SHELLS]
-        errors[name] = [*each, rms(ratio), rms(daily / theirs)]
-        for (row, column), ax in np.ndenumerate(panels) if n < 2 else ():
-            at = {"l_star": WITHHELD_SHELLS[column], "energy": (0.221, 0.879)[row]}
-            ax.plot(daily["time"], daily.sel(at, method="nearest"), label=name)
-            if n == 1:
-                ax.plot(theirs["time"], theirs.sel(at, method="nearest"), "k.", label="MagEIS")
-                ax.set(yscale="log", title=f"L = {at['l_star']:g}, {1e3 * at['energy']:.0f} keV")
-                date_axis(ax)
-    figure.supylabel("Daily mean flux at 15°", size="medium")
-    figure.legend(*panels[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    panels = figure.subplots(2, 1, sharex=True)
+    for ax, (shell, energy) in zip(panels, PICTURED, strict=True):
+        own = points[(points["L"] == shell) & (points["energy_mev"] == energy)]
+        for name in list(runs)[:2]:
+            found = misses(runs[name], own)
+            ax.plot(found["time"], 10 ** found["log_flux"] * np.exp(found["miss"]), label=name)
+        ax.plot(found["time"], 10 ** found["log_flux"], "k.", ms=3, label="MagEIS, withheld")
+        ax.set(yscale="log", title=f"L = {shell:g}, {1e3 * energy:.0f} keV")
+        date_axis(ax)
+    figure.supylabel("Flux (cm⁻² s⁻¹ sr⁻¹ MeV⁻¹)", size="medium")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
 
-    shares = {name: np.divide(each, errors["Free"]) for name, each in errors.items()}
-    rows = [
-        [
-            name,
-            *(
-                f"{e:.2f}" + f" ({s:.2f})" * bool(s != 1)
-                for e, s in zip(each, shares[name], strict=True)
-            ),
-        ]
-        for name, each in errors.items()
-    ]
-    headings = ["error in ln(flux)", "L = 4.5", "L = 5.5", "both", "both, as daily means"]
-    text = (
-        table(headings, rows) + "\n\nIn brackets is the share of the free run's. For both shells "
-        "together, the target is half."
+    def cell(name: str, role: str) -> str:
+        error, held = scores[name].loc[role]
+        more = "" if name == "Free" else f" ({shares[name][role]:.2f}); {held:.0%}"
+        return f"{error:.2f}{more}"
+
+    rows = [[name, *(cell(name, role) for role in ROLES)] for name in runs]
+    text = table(["error in ln(flux)", *ROLES], rows) + (
+        "\n\nIn brackets is the share of the free run's error, and after it the share of the "
+        "points that lie within the 80% interval of `log_spread`."
     )
-    target = Target(
-        "MagEIS withheld: share of the free error", float(shares["The filter"][2]), most=0.5
-    )
-    return Finding(text, {"withheld.png": figure}, [target])
+    own_shares, held = shares["The filter"], scores["The filter"]["held"]
+    targets = [
+        Target(f"Filter: share of the free error at {role}", float(own_shares[role]), most=most)
+        for role, most in zip(ROLES, (0.5, 1), strict=True)
+    ] + [Target(f"Filter: {role} in the interval", float(held[role]), 0.7, 0.9) for role in ROLES]
+    return Finding(text, {"withheld.png": figure}, targets)

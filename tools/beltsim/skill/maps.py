@@ -19,7 +19,7 @@ BANDS = {"54 keV": 0.0, "0.2 to 0.9 MeV": 0.1, "1.8 MeV and above": 1.0}
 AT_BOUND = 0.05
 LEAST_IN_CELL = 30
 # At 10 degrees of magnetic latitude, where the Van Allen Probes usually were.
-_B_OVER_BEQ = 1.145
+B_OVER_BEQ = 1.145
 # The sines of the local pitch angles that each view averages.
 _VIEWS = {"mean": np.sqrt(1 - ((np.arange(20) + 0.5) / 20) ** 2), "90": np.ones(1)}
 _RECORDS_AT_ONCE = 500
@@ -77,7 +77,7 @@ def _weights(grid: Floats, places: Floats) -> Floats:
     return np.stack([np.interp(places, grid, unit) for unit in np.eye(grid.size)], axis=-1)
 
 
-def _courses(result: xr.Dataset, probes: pd.DataFrame) -> Floats:
+def courses_at(result: xr.Dataset, probes: pd.DataFrame) -> Floats:
     """log10 of the flux at each record and each `L`, `energy_mev` and `view`."""
     l_star = quiet_l_star(floats(probes["L"]))
     # Of the square of the momentum, from the real field to the dipole.
@@ -98,7 +98,7 @@ def _courses(result: xr.Dataset, probes: pd.DataFrame) -> Floats:
         block = block.reshape(len(block), -1, block.shape[-1])[:, cells].astype(np.float32)
         by_angle = np.einsum("tpca,pc->tpa", np.log(block + np.float32(1e-20)), shares)
         for view, sines in _VIEWS.items():
-            angles = np.degrees(np.arcsin(sines / np.sqrt(_B_OVER_BEQ)))
+            angles = np.degrees(np.arcsin(sines / np.sqrt(B_OVER_BEQ)))
             seen = _weights(floats(result["pitch_angle"]), angles).astype(np.float32)
             chosen = (probes["view"] == view).to_numpy()
             logs = np.einsum("tpa,va->tpv", by_angle[:, chosen], seen)
@@ -111,7 +111,7 @@ def modelled(result: xr.Dataset, points: pd.DataFrame) -> Floats:
     """log10 of the flux at each point, as a mean over the 36 h around it; NaN outside the run."""
     groups = points.groupby(["L", "energy_mev", "view"])
     times = pd.DatetimeIndex(result["time"].to_numpy())
-    courses = pd.DataFrame(_courses(result, groups.size().reset_index()), times)
+    courses = pd.DataFrame(courses_at(result, groups.size().reset_index()), times)
     means = courses.rolling("36h", center=True).mean().to_numpy()
     wanted = pd.DatetimeIndex(points["time"])
     record = times.get_indexer(wanted, "nearest", tolerance=pd.Timedelta(hours=12))
