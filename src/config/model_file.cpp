@@ -73,7 +73,8 @@ RunDocument read_run_document(const std::filesystem::path& file,
     std::filesystem::path model;
     if (const json::Json& root = source.root();
         root.is_object() && root.contains("model") && root["model"].is_string()) {
-        model = model_path(root["model"], on_model.empty() ? file.parent_path() : "", file);
+        model = model_path(root["model"].get<std::string>(),
+                           on_model.empty() ? file.parent_path() : "", file);
         const json::Source base(model);
         if (!base.root().is_object() || base.root().contains("model")) {
             throw InputError(model.string() + ": a model is an object with the keys of a run, and "

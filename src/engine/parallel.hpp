@@ -1,5 +1,7 @@
 #pragma once
 
+#include <omp.h>
+
 #include <cstddef>
 #include <exception>
 
@@ -48,8 +50,9 @@ void for_shells_after(const First& first, std::size_t count, const Work& work) {
     detail::Failure failure;
 #pragma omp parallel
     {
-#pragma omp master
-        failure.guard([&](std::size_t) { first(); }, count);
+        if (omp_get_thread_num() == 0) {
+            failure.guard([&](std::size_t) { first(); }, count);
+        }
 #pragma omp for schedule(dynamic) nowait
         for (std::size_t n = 0; n < count; ++n) {
             failure.guard(work, count - 1 - n); // The outer shells cost most.

@@ -15,7 +15,7 @@ drivers::Scale scale_of(bool is_logarithmic) {
     return is_logarithmic ? drivers::Scale::logarithmic : drivers::Scale::linear;
 }
 
-template <class Read> auto from_json(const std::string& text, const Read& read) {
+template <class Read> auto read_account(const std::string& text, const Read& read) {
     try {
         return read(Json::parse(text));
     } catch (const Json::exception&) {
@@ -77,7 +77,7 @@ std::string encode(const std::vector<Past>& pasts) {
 }
 
 config::Settings decode_settings(const std::string& text) {
-    return from_json(text, [](const Json& all) {
+    return read_account(text, [](const Json& all) {
         config::Settings settings;
         for (const auto& item : all.items()) {
             settings[item.key()] = {item.value().at(0).get<std::string>(),
@@ -89,7 +89,7 @@ config::Settings decode_settings(const std::string& text) {
 
 std::vector<Past> decode_past(const std::string& bytes, int format) {
     if (format == 1) {
-        return from_json(bytes, first_format_past);
+        return read_account(bytes, first_format_past);
     }
     std::vector<Past> pasts;
     for (output::Unpacker unpacker(bytes); !unpacker.empty();) {

@@ -15,17 +15,22 @@ Resonance::Scan Resonance::scan() const {
     std::array<double, max_scan> frequencies{local_->min(), local_->max()};
     Scan samples;
     samples.size = 2;
+    const auto insert = [&](double frequency) {
+        std::size_t place = samples.size++;
+        for (; place > 0 && frequencies[place - 1] > frequency; --place) {
+            frequencies[place] = frequencies[place - 1];
+        }
+        frequencies[place] = frequency;
+    };
     if (!monotone_) {
         // The samples next to the ends show a turning point in the first or the last interval.
         for (const double share : {1e-4, 0.08, 0.22, 0.4, 0.58, 0.74, 0.88, 1 - 1e-4}) {
-            frequencies[samples.size++] = local_->min() + share * (local_->max() - local_->min());
+            insert(local_->min() + share * (local_->max() - local_->min()));
         }
         if (const double onset = local_->cone_onset();
             onset > local_->min() && onset < local_->max()) {
-            frequencies[samples.size++] = onset;
+            insert(onset);
         }
-        std::sort(frequencies.begin(),
-                  frequencies.begin() + static_cast<std::ptrdiff_t>(samples.size));
     }
     for (std::size_t i = 0; i < samples.size; ++i) {
         const double w = frequencies[i];
