@@ -181,7 +181,7 @@ Spec initial(const Names& names) {
                     Keys{outside("What holds beyond the file's grid."),
                          optional("steady", boolean(),
                                   "Start from the steady state, with these values as its first "
-                                  "guess and on the sides that are \"initial\".")},
+                                  "guess and on the boundaries that are \"initial\".")},
                 {{{"psd", "flux", "file"}}})});
 }
 
@@ -198,13 +198,12 @@ Spec boundaries(const Names& names) {
                 object(values + Keys{optional("model", choice({"geostationary"}),
                                               "The flux at geostationary orbit.")},
                        {{{"psd", "flux", "file", "series", "model"}}})});
-    return object(
-        {defaulted("low_pitch_angle", side, R"({"psd": 0})", "The side of the loss cone."),
-         defaulted("high_pitch_angle", side, R"("zero_flux")", "The side of 90 degrees."),
-         defaulted("low_energy", side, R"("initial")", "The side of the lowest energy."),
-         defaulted("high_energy", side, R"({"psd": 0})", "The side of the highest energy."),
-         optional("inner_l", side, "With several shells: the side of the lowest L*."),
-         optional("outer_l", outer_side, "With several shells: the side of the highest L*.")});
+    return object({defaulted("low_pitch_angle", side, R"({"psd": 0})", "At the loss cone."),
+                   defaulted("high_pitch_angle", side, R"("zero_flux")", "At 90 degrees."),
+                   defaulted("low_energy", side, R"("initial")", "At the lowest energy."),
+                   defaulted("high_energy", side, R"({"psd": 0})", "At the highest energy."),
+                   optional("inner_l", side, "With several shells: at the lowest L*."),
+                   optional("outer_l", outer_side, "With several shells: at the highest L*.")});
 }
 
 Spec radial_diffusion(const Names& names) {
@@ -232,7 +231,7 @@ Spec last_closed_shell(const Names& names) {
          object(Keys{optional("formula", place, "Its L*."),
                      optional("series", files_spec(), "CSV of time and l_star, one or several."),
                      defaulted("beyond", choice({"loss", "boundary"}), R"("loss")",
-                               "Whether electrons beyond it are lost, or the outer side "
+                               "Whether electrons beyond it are lost, or the outer boundary "
                                "moves in to it.")} +
                     gap_keys(),
                 {{{"formula", "series"}}})});
@@ -313,7 +312,7 @@ Spec run(const std::vector<std::string>& variables) {
         optional("kp", kp_spec(), "The Kp index: a constant, three-hourly values, or a file."),
         optional("indices", indices_spec(), "Files of Kp, Dst, AE and the solar wind."),
         optional("geostationary", geostationary_spec(),
-                 "Flux measured at geostationary orbit, for the outer side."),
+                 "Flux measured at geostationary orbit, for the outer boundary."),
         optional("geostationary_model", geostationary_model_spec(variables),
                  "The flux at geostationary orbit where none is measured."),
         optional("assimilate", sources_spec(), "Measured flux that corrects the state."),
@@ -325,7 +324,7 @@ Spec run(const std::vector<std::string>& variables) {
                  "L* of the plasmapause. The default is 5.6 - 0.46 * kp_max, for the largest Kp "
                  "of the last 24 hours. As an object, it takes a share of a shell."),
         required("initial", initial(names), "The state at the start."),
-        defaulted("boundaries", boundaries(names), "{}", "What holds on each side."),
+        defaulted("boundaries", boundaries(names), "{}", "What holds on each boundary."),
         required("time", timing(), "The run's span and its steps."),
         defaulted("solver", solver(), "{}", "The scheme and its iteration."),
         defaulted("output", output_spec(), "{}", "What is written, and when."),

@@ -190,7 +190,7 @@ Boundary boundary_of(const Node& root, const char* name, Draft& draft) {
     }
     if (side.is("initial")) {
         if (root["initial"].is("steady")) {
-            side.fail("a steady state follows from its boundaries, so this side cannot be "
+            side.fail("a steady state follows from its boundaries, so this one cannot be "
                       "\"initial\".\n       Give it a value, or write initial as {\"flux\": ..., "
                       "\"steady\": true}.");
         }

@@ -19,17 +19,16 @@ def megabytes(*paths):
     return sum(Path(path).stat().st_size for path in paths) / 1e6
 
 
-def standard_run(folder, days):
-    """Runs the standard model for so many days up to END, on the indices of those years."""
+def standard_run(folder, days, model="standard-1"):
+    """Runs a standard model for so many days up to END, on the indices of those years."""
     start = END - timedelta(days)
     years = range((start - timedelta(2)).year, END.year + 1)
     indices = [SHARED / f"data/omni2/omni2_{year}.dat" for year in years]
-    config = Path(folder) / f"{days}.json"
+    config = Path(folder) / f"{model}-{days}.json"
     run = {
-        "model": "standard-1",
+        "model": model,
         "time": {"start": str(start), "end": str(END)},
         "indices": {"file": list(map(str, indices))},
-        "output": {"every": "6 h", "precision": "single"},
     }
     config.write_text(json.dumps(run))
     measure([PROGRAM, "run", config], folder)
@@ -49,6 +48,10 @@ def main():
 
         year = standard_run(folder, 365).with_suffix(".nc")
         targets.at_most("MB of a standard year", megabytes(year, f"{year}.checkpoint"), 150)
+
+        year = standard_run(folder, 365, "standard-3").with_suffix(".nc")
+        targets.at_most("MB of a year of standard-3", megabytes(year), 30)
+        targets.at_most("MB of that and its checkpoint", megabytes(year, f"{year}.checkpoint"), 30)
 
         runs = [standard_run(folder, days) for days in (30, FOUR_YEARS)]
         costs = [[seconds_to_extend(run, 1 + day) for run in runs] for day in range(DAYS_ADDED)]
