@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy.optimize import minimize
-from scipy.special import ndtri
 
 from beltsim import _core
 from beltsim.analysis.dipole import Floats, floats
@@ -151,7 +150,7 @@ def _spread_weights(terms: Floats, errors: Floats) -> Floats:
 
     weights: Floats = minimize(cost, np.zeros(terms.shape[1]), jac=True, tol=1e-8).x
     width = np.quantile(errors * np.exp(-terms @ weights), odds.INTERVAL)
-    weights[0] += np.log(width / ndtri(0.5 + odds.INTERVAL / 2))
+    weights[0] += np.log(width / odds.HALF_WIDTH)
     return weights
 
 

@@ -1,6 +1,7 @@
 """beltsim-forecast"""
 
 import argparse
+import gc
 import json
 import math
 import sys
@@ -174,6 +175,8 @@ def _replay(arguments: argparse.Namespace) -> None:
 def main(argv: Sequence[str] | None = None) -> int:
     """Returns the exit status."""
     arguments = _parser().parse_args(argv)
+    if argv is None:
+        gc.freeze()  # Collecting among the imported modules would take a tenth of the time.
 
     def command() -> None:
         _check(arguments)

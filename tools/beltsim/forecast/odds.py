@@ -1,13 +1,14 @@
 """How far the flux above 2 MeV at geostationary orbit may lie from its forecast.
 
-The orbit sees the outer side, whose error no perturbed member knows. So its spread is that of past
-forecasts. A model's key forecast_model gives it for expected or predicted Kp. The table here, from
-replays of daily flux in 2011 to 2014, serves the other drivers and the models without that key.
+The orbit sees the outer boundary, whose error no perturbed member knows. So its spread is that of
+past forecasts. A model's key forecast_model gives it for expected or predicted Kp. The table here,
+from replays of daily flux in 2011 to 2014, serves the other drivers and the models without it.
 """
+
+from statistics import NormalDist
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr, ndtri
 
 from beltsim.analysis.dipole import Floats, floats
 from beltsim.forecast.schedule import Drivers
@@ -15,6 +16,8 @@ from beltsim.forecast.schedule import Drivers
 MIN_ENERGY = 2.0
 SWPC_ALERT_PFU = 1000.0
 INTERVAL = 0.8
+# Its half width, in standard deviations.
+HALF_WIDTH = NormalDist().inv_cdf(0.5 + INTERVAL / 2)
 # The standard deviation of ln(measured/forecast) of a daily mean, by the days since a measurement.
 AGES = (1, 2, 3, 5, 10)
 SPREADS = {"known": (0.57, 0.72, 0.8, 0.86, 0.9), "held": (0.62, 1.0, 1.3, 1.7, 2.05)}
@@ -35,19 +38,20 @@ def orbit_spread(flux_age: ArrayLike, kp_age: ArrayLike, drivers: Drivers) -> Fl
 
 def interval(median: ArrayLike, spread: ArrayLike) -> tuple[Floats, Floats]:
     """The ends of the central INTERVAL of a log-normal distribution."""
-    factor = np.exp(ndtri(0.5 + INTERVAL / 2) * floats(spread))
+    factor = np.exp(HALF_WIDTH * floats(spread))
     return floats(median) / factor, floats(median) * factor
 
 
 def spread_of(median: ArrayLike, high: ArrayLike) -> Floats:
     """The inverse of `interval`."""
-    return floats(np.log(floats(high) / floats(median)) / ndtri(0.5 + INTERVAL / 2))
+    return floats(np.log(floats(high) / floats(median)) / HALF_WIDTH)
 
 
 def chance_of_mean(median: ArrayLike, spread: ArrayLike, level: float) -> Floats:
     """That a day's mean is above a level."""
     with np.errstate(divide="ignore"):
-        return floats(ndtr(np.log(floats(median) / level) / floats(spread)))
+        distance = np.log(floats(median) / level) / floats(spread)
+    return floats(np.vectorize(NormalDist().cdf, otypes=[float])(distance))
 
 
 def chance_of_peak(

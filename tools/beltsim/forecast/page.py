@@ -8,7 +8,7 @@ import xarray as xr
 
 from beltsim.forecast import pictures
 from beltsim.forecast.outlook import Question
-from beltsim.plots import pages, style
+from beltsim.plots import pages
 
 
 def _age(hours: float) -> str:
@@ -26,7 +26,7 @@ def page_of(
     """The HTML."""
     recent = int((analysis["time"] >= (question.now - pictures.PAST).to_datetime64()).sum())
     past = analysis.isel(time=slice(-max(recent, 2), None))
-    with mpl.rc_context(style.SETTINGS):
+    with mpl.rc_context(pictures.SETTINGS):
         drawn = {
             "orbit": pages.png(pictures.orbit(past, result, outlook, measured, question)),
             "belt": pages.png(pictures.belt(past, result, question.now)),

@@ -20,7 +20,12 @@ def two_digits(value: float) -> str:
     if value == 0 or 0.01 <= value < 1e5:
         return f"{float(f'{value:.2g}'):,g}"
     digits, power = f"{value:.1e}".split("e")
-    return f"{digits}\u00a0×\u00a010{str(int(power)).translate(_RAISED)}"
+    return f"{digits}\u00a0×\u00a0{power_of_ten(int(power))}"
+
+
+def power_of_ten(power: int) -> str:
+    """10⁷."""
+    return f"10{str(power).translate(_RAISED)}"
 
 
 def percent(chance: float) -> str:
