@@ -11,6 +11,7 @@ nav:
       - Install: install.md
       - Simulate an event: tutorial.md
       - Forecast: forecast.md
+      - Flux, dose and charging on an orbit: orbits.md
       - Assimilate measurements: assimilation.md
       - Calibrate a model: calibration.md
       - Use your own physics: own-physics.md

@@ -11,6 +11,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <future>
 #include <stdexcept>
 
 namespace beltsim::python {
@@ -125,26 +126,31 @@ spectra(const field::Map& map, const Positions& positions, const Doubles& utc_s,
         const double most = all.at(std::max<std::size_t>(all.size(), 2) - 1);
         return field::Spectrometer::Axis{{all.begin() + 1, all.end() - 1}, least, most};
     };
-    field::Spectrometer spectrometer(
+    const field::Spectrometer spectrometer(
         {std::move(record_times_s), axis(0), axis(1), axis(2), {log_flux.data(), log_flux.size()}},
         {energies_mev.data(), energies});
     Table table;
     auto& shell = table.add("l_star", count);
     auto& ratio = table.add("b_over_beq", count);
-    for (std::size_t i = 0; i < count; ++i) {
-        const auto place = map.place(row_of(positions, i), utc_s(i), kp(i));
-        if (!place) {
-            continue;
+    const auto fill = [&](std::size_t first, std::size_t end) {
+        field::Spectrometer own = spectrometer;
+        for (std::size_t i = first; i < end; ++i) {
+            const auto place = map.place(row_of(positions, i), utc_s(i), kp(i));
+            if (!place) {
+                continue;
+            }
+            shell[i] = place->l_star(std::nullopt);
+            ratio[i] = place->b_over_beq();
+            if (shell[i] >= axes[0].front()) {
+                const auto row = [&](int part) { return std::span(&out(part, i, 0), energies); };
+                own.add(place->view(), utc_s(i), {row(0), row(1), row(2)});
+            }
         }
-        shell[i] = place->l_star(std::nullopt);
-        ratio[i] = place->b_over_beq();
-        if (shell[i] >= axes[0].front()) {
-            const auto row = [&](std::size_t part) {
-                return std::span(&out(part, i, 0), energies);
-            };
-            spectrometer.add(place->view(), utc_s(i), {row(0), row(1), row(2)});
-        }
-    }
+    };
+    // Not OpenMP, whose threads would hang a caller that forks later.
+    auto second_half = std::async(std::launch::async, fill, count / 2, count);
+    fill(0, count / 2);
+    second_half.get();
     return table.arrays();
 }
 

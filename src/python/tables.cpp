@@ -28,7 +28,8 @@ text::Delimited read_delimited(const std::filesystem::path& path,
 }
 
 /// A line for each time, with its values to five digits. NaN is left empty.
-nb::bytes csv_lines(const Doubles& utc_s, const Rows& values) {
+std::string lines_of(const Doubles& utc_s, const Rows& values) {
+    const nb::gil_scoped_release others_may_run;
     constexpr int digits = 5;
     if (utc_s.size() != values.shape(0)) {
         throw std::invalid_argument("the arrays differ in size");
@@ -48,7 +49,7 @@ nb::bytes csv_lines(const Doubles& utc_s, const Rows& values) {
         }
         lines += "\r\n";
     }
-    return nb::bytes(lines.data(), lines.size());
+    return lines;
 }
 
 const Bindings table_bindings([](nb::module_& module) {
@@ -67,7 +68,7 @@ const Bindings table_bindings([](nb::module_& module) {
             return table.dates(table.column({name}));
         });
     module.def("read_delimited", &read_delimited, nb::arg("path"), nb::arg("required"));
-    module.def("csv_lines", &csv_lines);
+    module.def("csv_lines", &lines_of);
 });
 
 } // namespace

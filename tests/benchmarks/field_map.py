@@ -11,7 +11,7 @@ import irbem_shells
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trace", action="store_true", help="trace anew, in about five minutes")
+    parser.add_argument("--trace", action="store_true", help="trace anew, in about seven minutes")
     parser.add_argument("--save", action="store_true", help="keep what was traced for the tests")
     arguments = parser.parse_args()
     table = irbem_shells.traced() if arguments.trace else irbem_shells.saved()

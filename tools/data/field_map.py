@@ -2,7 +2,7 @@
 
 Usage: python tools/data/field_map.py data/field_map_t89.nc4
 
-It needs the extra `field`, and takes about six minutes. docs/orbits.md describes the table.
+It needs the extra `field`, and takes about four minutes. docs/orbits.md describes the table.
 SpacePy's wrappers would take a hundred times as long as a field line, so IRBEM is called directly.
 """
 
@@ -123,7 +123,8 @@ def dipole_of(year: int) -> tuple[float, Floats]:
 def point(radius: float, latitude: float, longitude: float) -> Floats:
     """From angles in degrees."""
     up, around = np.radians([latitude, longitude])
-    return radius * np.array([np.cos(up) * np.cos(around), np.cos(up) * np.sin(around), np.sin(up)])
+    level = radius * np.cos(up)
+    return np.array([level * np.cos(around), level * np.sin(around), radius * np.sin(up)])
 
 
 @cache

@@ -6,9 +6,11 @@ import re
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
+import netCDF4
 import pandas as pd
 import xarray as xr
 
@@ -97,16 +99,21 @@ def _write(arguments: Namespace) -> None:
     options["shields"] = shields_of(arguments.shield)
     options["min_energy"] = [_amount("--min-energy", e, _MEV) for e in arguments.min_energy or ()]
     options["step"] = _amount("--step", arguments.step, _SECONDS)
+    # Each record is read once, so a larger cache would only take memory.
+    netCDF4.set_chunk_cache(4 << 20)
     with open_dataset(arguments.result) as result:
         if "time" in result and result["time"].dtype.kind == "M":
             for time in anomalies:
                 history.require_within(time, *result["time"][[0, -1]].to_numpy())
         with flight.orbit(result, arguments.orbit, output=output, **options) as orbit:
-            tables.write_tables(orbit, paths)
-            files = [output.name, *(path.name for path in paths.values() if path.exists())]
-            with replacing(page) as pending:
+            if "dose" not in orbit:
+                paths.pop("dose")
+            files = [output.name, *(path.name for path in paths.values())]
+            with ThreadPoolExecutor(1) as pool, replacing(page) as pending:
+                written = pool.submit(tables.write_tables, orbit, paths)
                 html = page_of(result, orbit, anomalies, files)
                 pending.write_text(html, encoding="utf-8", errors="replace")
+                written.result()
             _print_summary(orbit, anomalies)
     print(f"\n{page}\n{output}")
 
@@ -120,7 +127,7 @@ def _print_summary(orbit: xr.Dataset, anomalies: Sequence[Any]) -> None:
         "dose": "dose (rad)",
         "ae8max_dose": "AE8MAX",
     }
-    table = tables.by_shield(orbit).to_dataframe().reset_index().filter(items=headings)
+    table = tables.by_shield(orbit).to_dataframe().reset_index().filter(items=list(headings))
     table["worst_time"] = table["worst_time"].dt.strftime("%Y-%m-%d %H:%M")
     number = "{:.3g}".format
     print(orbit.attrs["title"])

@@ -21,19 +21,21 @@ from beltsim.program import error_text, find_shipped, program_path
 
 PathLike = str | os.PathLike[str]
 Source = xr.Dataset | PathLike
-Kind = Literal["result", "table", "ensemble"]
+Kind = Literal["result", "table", "ensemble", "orbit"]
 
 # The latest version of each layout that this release reads, and the attribute that holds it.
 FORMATS: dict[Kind, tuple[str, int]] = {
     "result": ("beltsim_format", 3),
     "table": ("format_version", 1),
     "ensemble": ("beltsim_format", 1),
+    "orbit": ("beltsim_format", 1),
 }
 NOMINAL_START = "1970-01-01"
 _ARTICLES: dict[Kind, str] = {
     "result": "a run's result",
     "table": "a coefficient table",
     "ensemble": "an ensemble",
+    "orbit": "an orbit's file",
 }
 _NETCDF_SIGNATURES = (b"CDF", b"\x89HDF")
 _PSD_PARTS = ("flux", "flux_per_psd", "psd_min", "psd_max")

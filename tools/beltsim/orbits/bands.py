@@ -35,7 +35,7 @@ class Bands:
     def linear(self, values: NDArray[Any]) -> NDArray[Any]:
         """Values along the last axis, from the spectrum's energies to the bands'."""
         if values.ndim == 1:
-            return np.interp(np.log(self.energies), self._nodes, values)
+            return floats(np.interp(np.log(self.energies), self._nodes, values))
         matrix = np.zeros((self._nodes.size, self.energies.size), values.dtype)
         bands = np.arange(self.energies.size)
         matrix[self._below, bands], matrix[self._below + 1, bands] = 1 - self._share, self._share

@@ -63,11 +63,11 @@ def read_elements(path: Path, satellite: str | None) -> list[Elements] | None:
         raw = stream.read(1 << 16)
     if raw.startswith((b"CDF", b"\x89HDF", b"\xcd\xf3")):
         return None
-    head = raw.replace(b"\0", b"").decode("ascii", errors="ignore")
+    head = raw.replace(b"\0", b"").replace(b"\xa0", b" ").decode("ascii", errors="ignore")
     if re.search(r"(?i)mean[ _-]?motion", head):
         if re.search(r"CCSDS_OMM_VERS\s*=|<omm", head):
             raise InputError(f"{path}: this is OMM as XML or KVN. Download it as CSV or JSON.")
-        is_json = re.match(r"\s*([\[{]|/[/*])", head)
+        is_json = re.search(r'"\s*:', head)
         sets = _from_json(path) if is_json else _from_csv(path)
     elif any(_LINE.match(line.strip(" \t\"'")) for line in head.splitlines()):
         sets = _from_lines(path)

@@ -26,7 +26,7 @@ ENERGIES = np.r_[
 # Where a satellite is, and where the flux at it comes from. The first three are alike.
 REGIONS = ("within_shells", "inside_first_shell", "beyond_last_shell", "open")
 PARTS = ("model", "inside_first_shell", "beyond_last_shell", "beyond_energies")
-_SAMPLES_AT_ONCE, _VALUES_AT_ONCE = 16_384, 2_000_000
+_SAMPLES_AT_ONCE, _VALUES_AT_ONCE = 16_384, 1_000_000
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class Exposure:
     """Reads a result a few records at a time."""
 
     def __init__(self, data: xr.Dataset) -> None:
-        require_kind(data, "an orbit", "result", hint="Choose a member with data.isel(member=N).")
+        require_kind(data, "an orbit", "result")
         name = name_of(data)
         if "flux" not in data:
             raise NotApplicableError(f"{name}: it holds no flux.")

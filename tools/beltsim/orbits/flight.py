@@ -11,7 +11,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from beltsim.analysis.dipole import Floats, floats
-from beltsim.analysis.field import checked_kp, kp_of_run
+from beltsim.analysis.field import kp_of_run
 from beltsim.errors import InputError
 from beltsim.io.files import PathLike, Source, as_dataset, name_of, title_of
 from beltsim.io.units import parse_date, to_dates, to_seconds
@@ -64,6 +64,8 @@ def orbit(
     """
     if not 0 < limit < np.inf:
         raise InputError(f"limit: {limit:g} fA/cm² is not a positive number.")
+    if kp is not None and not 0 <= kp <= 9:
+        raise InputError("kp: T89 takes a Kp from 0 to 9.")
     shielding.require_geometry(geometry)
     result = as_dataset(data)
     exposure = Exposure(result)
@@ -76,6 +78,7 @@ def orbit(
         "orbit": trajectory.name,
         "result": title_of(result),
         "source": f"beltsim {package_version()}",
+        "start_time": f"{to_dates(times[0]).astype('datetime64[s]')}Z",
         "geometry": geometry,
         "current_method": current,
         "design_limit": float(limit),
@@ -89,10 +92,10 @@ def orbit(
         warnings += caveats.warnings_of(result, summary)
         notes = caveats.notes_of(summary, on_goes_scale(result, usual))
         summary.attrs |= {"warnings": json.dumps(warnings), "notes": json.dumps(notes)}
-        del times, weights
         store.finish(summary)
     for warning in warnings:
         _LOG.warning(warning)
+    del times, weights  # Opening the file takes as much memory again.
     return store.dataset()
 
 
@@ -161,7 +164,7 @@ def fly(
     for rows in exposure.blocks(times):
         some = times[rows]
         positions = trajectory.positions(some)
-        activity = run_kp(to_dates(some)) if run_kp else checked_kp(floats(kp), some.size)
+        activity = run_kp(to_dates(some)) if run_kp else np.full(some.size, kp, float)
         seen = exposure.at(positions, some, activity, is_scaled)
         series = totals.add(some, weights[rows], seen)
         if store:

@@ -15,6 +15,11 @@ _COVERED = 0.75
 _SPANS_H = {"day": 24, "week": 168}
 
 
+def dates_of(data: xr.Dataset, name: str) -> pd.DatetimeIndex:
+    """The coordinate `hour` or `day`."""
+    return pd.DatetimeIndex(data.indexes[name])
+
+
 def main_depth(data: xr.Dataset) -> float:
     """The shield that summaries speak of: the one nearest to 2 mm."""
     return float(min(data["depth"].to_numpy(), key=lambda depth: abs(np.log(depth / 2))))
@@ -22,14 +27,14 @@ def main_depth(data: xr.Dataset) -> float:
 
 def sums_of(hourly: xr.Dataset, starts: pd.DatetimeIndex) -> xr.Dataset:
     """Over `day`, for the 24 hours from each start. The starts are whole hours, a day apart."""
-    index = (hourly.indexes["hour"] - starts[0]) // pd.Timedelta(days=1)
+    index = (dates_of(hourly, "hour") - starts[0]) // pd.Timedelta(days=1)
 
     def by_day(values: xr.DataArray, how: str) -> tuple[Any, Any]:
         table = pd.DataFrame(values.to_numpy()).groupby(index).agg(how).reindex(range(starts.size))
         return ("day", *values.dims[1:]), table.to_numpy().reshape(-1, *values.shape[1:])
 
     seconds = hourly["hourly_seconds"]
-    days = xr.Dataset(coords={"day": starts})
+    days = xr.Dataset(coords={"day": starts} | {n: hourly[n] for n in ("min_energy", "depth")})
     days["daily_seconds"] = by_day(seconds, "sum")
     days["daily_current_10h"] = by_day(hourly["hourly_current_10h"], "max")
     for name, rate in (("fluence", "integral_flux"), ("dose", "dose_rate"), ("charge", "current")):
@@ -47,8 +52,8 @@ def days_of(hourly: xr.Dataset) -> xr.Dataset:
     hours = hourly.indexes["hour"]
     days = sums_of(hourly, pd.date_range(hours[0].floor("D"), hours[-1], freq="D"))
     seconds = days["daily_seconds"].where(days["daily_seconds"] >= _COVERED * 24 * HOUR_S)
-    flux = days["daily_fluence"].isel(min_energy=hourly.indexes["min_energy"].get_loc(RANKED_MEV))
-    days["daily_rank"] = ("day", (flux / seconds).to_pandas().rank(ascending=False, method="max"))
+    flux = days["daily_fluence"].sel(min_energy=RANKED_MEV)
+    days["daily_rank"] = ("day", (flux / seconds).to_series().rank(ascending=False, method="max"))
     return days
 
 
@@ -63,7 +68,7 @@ def past_of(data: xr.Dataset) -> pd.DataFrame:
         f"flux above {energy:g} MeV (cm-2 s-1)": data["hourly_integral_flux"].sel(min_energy=energy)
         for energy in (0.8, RANKED_MEV)
     } | {f"current behind {depth:g} mm (fA cm-2)": data["hourly_current"].sel(depth=depth)}
-    ends = data.indexes["hour"] + pd.Timedelta(hours=1)
+    ends = dates_of(data, "hour") + pd.Timedelta(hours=1)
     seconds = pd.Series(data["hourly_seconds"].to_numpy(), ends)
     columns = {}
     for span, hours in _SPANS_H.items():

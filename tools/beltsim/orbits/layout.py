@@ -10,12 +10,13 @@ import xarray as xr
 
 from beltsim.analysis.dipole import Floats
 from beltsim.errors import InputError
-from beltsim.io.files import PathLike, replacing
+from beltsim.io.files import FORMATS, PathLike, replacing
 from beltsim.io.units import to_dates
 from beltsim.orbits.exposure import REGIONS
 
-FORMAT = 1
-_KIND = {"beltsim_kind": "orbit", "beltsim_format": FORMAT, "Conventions": "CF-1.8"}
+# UDUNITS has no name for it.
+EARTH_RADII = "6371.2 km"
+_KIND = {"beltsim_kind": "orbit", "beltsim_format": FORMATS["orbit"][1], "Conventions": "CF-1.8"}
 _DATES = {"units": "seconds since 1970-01-01", "calendar": "standard"}
 # The units and the long name. Every flux is omnidirectional, and every rad is rad(Si).
 _VARIABLES = {
@@ -26,9 +27,9 @@ _VARIABLES = {
     "min_energy": ("MeV", "threshold of integral flux"),
     "depth": ("mm", "thickness of aluminium"),
     "curve_depth": ("mm", "thickness of aluminium"),
-    "x_geo": ("RE", "position towards 0 degrees east"),
-    "y_geo": ("RE", "position towards 90 degrees east"),
-    "z_geo": ("RE", "position towards the north pole"),
+    "x_geo": (EARTH_RADII, "position towards 0 degrees east"),
+    "y_geo": (EARTH_RADII, "position towards 90 degrees east"),
+    "z_geo": (EARTH_RADII, "position towards the north pole"),
     "kp": ("1", "Kp given to T89"),
     "l_star": ("1", "L* of the electrons that mirror at the satellite"),
     "b_over_beq": ("1", "field at the satellite over the least on its line"),
@@ -78,7 +79,12 @@ def _attributes(name: str) -> dict[str, Any]:
     if name == "region":
         attributes["flag_values"] = np.arange(len(REGIONS), dtype=np.int8)
         attributes["flag_meanings"] = " ".join(REGIONS)
-    return attributes | ({"standard_name": "time"} if name == "time" else {})
+    # CF asks these of the two names.
+    known = {
+        "time": {"standard_name": "time"},
+        "depth": {"standard_name": "depth", "positive": "down"},
+    }
+    return attributes | known.get(name, {})
 
 
 def _form(name: str, values: Any) -> tuple[tuple[str, ...], Any]:

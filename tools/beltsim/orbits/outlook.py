@@ -17,7 +17,7 @@ from beltsim.orbits import flight, history, pictures, shielding
 from beltsim.orbits.effects import Effects
 from beltsim.orbits.exposure import Exposure
 from beltsim.orbits.trajectories import Orbit, Trajectory, trajectory_of
-from beltsim.plots import pages, style
+from beltsim.plots import pages
 
 _DAY = pd.Timedelta(days=1)
 
@@ -105,7 +105,7 @@ def orbit_outlook(
         "warnings": warnings,
         "notes": json.loads(data.attrs["notes"]),
     }
-    with mpl.rc_context(style.SETTINGS):
+    with mpl.rc_context(pictures.SETTINGS):
         picture = pages.png(pictures.series(data, []))
     words = shielding.GEOMETRY_WORDS[data.attrs["geometry"]]
     section = pages.template(__package__, "section.html.j2")

@@ -14,7 +14,7 @@ import xarray as xr
 
 from beltsim.orbits import history, pictures, shielding, tables
 from beltsim.orbits.caveats import share_text
-from beltsim.plots import pages, style
+from beltsim.plots import pages
 
 _TOP_DAYS = 10
 
@@ -23,7 +23,8 @@ def _past(orbit: xr.Dataset) -> dict[str, Any]:
     """What the page's script looks an anomaly's time up in."""
     past = history.past_of(orbit)
     rows = []
-    for span, quantity in past.columns.droplevel(2).unique():
+    columns: list[Any] = past.columns.tolist()
+    for span, quantity in dict.fromkeys(column[:2] for column in columns):
         mean, percentile = (past[span, quantity, name] for name in ("mean", "percentile"))
         rows.append(
             {
@@ -44,7 +45,7 @@ def page_of(
 ) -> str:
     """The HTML. `files` are the names of those beside it."""
     times = [pd.Timestamp(time) for time in anomalies]
-    with mpl.rc_context(style.SETTINGS):
+    with mpl.rc_context(pictures.SETTINGS):
         drawn = {
             "belt": pages.png(pictures.belt(result, orbit)),
             "series": pages.png(pictures.series(orbit, times)),
@@ -53,8 +54,8 @@ def page_of(
             "ranks": pages.png(pictures.ranks(orbit)),
         }
     depth = history.main_depth(orbit)
-    days = orbit[[name for name in orbit if str(name).startswith("daily_")]]
-    days = days.sel(depth=depth, min_energy=history.RANKED_MEV).to_dataframe()
+    daily = orbit[[name for name in orbit if str(name).startswith("daily_")]]
+    days = daily.sel(depth=depth, min_energy=history.RANKED_MEV).to_dataframe()
     ranked = days.dropna(subset="daily_rank").sort_values("daily_rank", kind="stable")
     script = resources.files(__package__).joinpath("anomaly.js").read_text("utf-8")
     first, last = orbit["time"][[0, -1]].to_numpy()
@@ -68,7 +69,7 @@ def page_of(
         geometry_words=shielding.GEOMETRY_WORDS[orbit.attrs["geometry"]],
         shields=shields,
         main=next(row for row in shields if row["depth"] == depth),
-        fluence=orbit.sel(min_energy=history.RANKED_MEV).get("integral_fluence").item(),
+        fluence=orbit["integral_fluence"].sel(min_energy=history.RANKED_MEV).item(),
         top_days=ranked.head(_TOP_DAYS).reset_index().to_dict("records"),
         ranked_days=len(ranked),
         anomalies=[f"{time:%Y-%m-%d %H:%M}" for time in times],

@@ -9,7 +9,7 @@ from matplotlib import dates, ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.colors import LogNorm
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.patches import Wedge
 
 from beltsim.analysis.dipole import Floats, floats
@@ -18,14 +18,22 @@ from beltsim.io.units import to_seconds
 from beltsim.orbits import shielding
 from beltsim.orbits.bands import Bands
 from beltsim.orbits.exposure import ENERGIES, Exposure
-from beltsim.orbits.history import RANKED_MEV, main_depth
+from beltsim.orbits.history import RANKED_MEV, dates_of, main_depth
 from beltsim.plots import pages, style
 
+SETTINGS: dict[Any, Any] = style.SETTINGS | {"axes.formatter.use_mathtext": False}
 _WIDTH = 9.0
 _BELT_MEV = 0.8
 # At this time the dipole stands square to the Sun.
 _UNTILTED = "{}-03-20T11:00"
 _CURRENT = "(fA cm⁻²)"
+
+
+def _figure(height: float) -> Figure:
+    """With fixed margins, since fitting them would take as long as the drawing."""
+    figure = Figure(figsize=(_WIDTH, height))
+    figure.subplots_adjust(0.1, 0.52 / height, 0.97, 1 - 0.32 / height, wspace=0.26, hspace=0.2)
+    return figure
 
 
 def _plain_powers(axis: Axis) -> None:
@@ -47,7 +55,7 @@ def belt(result: xr.Dataset, orbit: xr.Dataset) -> Figure:
     """The orbit's distance and magnetic latitude, over the run's mean belt at dawn."""
     rows = np.unique(np.random.default_rng(0).integers(orbit.sizes["time"], size=2500))
     seconds = to_seconds(orbit["time"][rows])
-    places = np.column_stack([orbit[f"{axis}_geo"].to_numpy()[rows] for axis in "xyz"])
+    places = np.column_stack([orbit.variables[f"{axis}_geo"].values[rows] for axis in "xyz"])
     axis = geographic(np.tile([0, 0, 1], (rows.size, 1)), "mag", seconds)
     north = (places * axis).sum(axis=1)
     across = np.sqrt(np.maximum((places**2).sum(axis=1) - north**2, 0))
@@ -65,7 +73,7 @@ def belt(result: xr.Dataset, orbit: xr.Dataset) -> Figure:
     bands = Bands(ENERGIES)
     flux = (bands.spectrum(seen.flux) @ bands.above([_BELT_MEV])).reshape(grid[0].shape)
 
-    figure = style.new_figure(_WIDTH, 4.6)
+    figure = _figure(4.6)
     ax = figure.subplots()
     limits = style.log_limits(flux, 4)
     shown = np.ma.masked_less(flux, limits[0])
@@ -87,17 +95,15 @@ def belt(result: xr.Dataset, orbit: xr.Dataset) -> Figure:
     return figure
 
 
-def _time_axis(ax: Axes, first: Any, last: Any) -> None:
-    locator = dates.AutoDateLocator(minticks=3, maxticks=9)
-    ax.xaxis.set_major_locator(locator)
-    ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, show_offset=False))
-    ax.set_xlim(first, last)
+def _time_axis(data: xr.Dataset, *axes: Axes) -> None:
+    style.Clock(xr.Dataset(coords={"time": data["time"][[0, -1]].to_numpy()})).x_axis(*axes)
 
 
 def _limit(ax: Axes, orbit: xr.Dataset, values: Any, decades: float) -> None:
+    """The axis holds the limit, and those decades of the values however far below it they are."""
     limit = orbit.attrs["design_limit"]
     ax.axhline(limit, color=style.VERMILION, linestyle="--", linewidth=1.2, label="Limit")
-    _log_axis(ax, np.append(values, 1.5 * limit), decades)
+    _log_axis(ax, [limit / 1.5, 1.5 * limit, *style.log_limits(values, decades)], 30)
 
 
 def _legend(ax: Axes, columns: int) -> None:
@@ -106,11 +112,11 @@ def _legend(ax: Axes, columns: int) -> None:
 
 def series(orbit: xr.Dataset, anomalies: list[pd.Timestamp]) -> Figure:
     """Flux and the current's 10-hour mean, through the whole run."""
-    figure = style.new_figure(_WIDTH, 5.4)
+    figure = _figure(5.4)
     upper, lower = figure.subplots(2, sharex=True)
     hours = orbit.sizes["hour"]
     period, word = ("hour", "Hourly") if hours <= 24 * 20 else ("day", "Daily")
-    middles = orbit.indexes[period] + pd.Timedelta(hours=0.5 if period == "hour" else 12)
+    middles = dates_of(orbit, period) + pd.Timedelta(hours=0.5 if period == "hour" else 12)
     if period == "hour":
         flux, spread = orbit["hourly_integral_flux"], orbit.get("hourly_integral_flux_spread")
     else:
@@ -129,39 +135,39 @@ def series(orbit: xr.Dataset, anomalies: list[pd.Timestamp]) -> Figure:
 
     by_hour = hours <= 24 * 100
     peaks = orbit["hourly_current_10h" if by_hour else "daily_current_10h"]
-    ends = orbit.indexes[peaks.dims[0]] + pd.Timedelta(hours=0.5 if by_hour else 12)
+    ends = dates_of(orbit, str(peaks.dims[0])) + pd.Timedelta(hours=0.5 if by_hour else 12)
     shown = peaks.isel(depth=slice(None, None, -(-orbit.sizes["depth"] // 5)))
     for depth in shown["depth"].to_numpy():
         lower.plot(ends, shown.sel(depth=depth), linewidth=1.1, label=f"{depth:g} mm")
-    _limit(lower, orbit, shown, 6)
-    lower.set(title="10-hour mean current", ylabel=_CURRENT, xlabel="UTC")
+    _limit(lower, orbit, shown, 5)
+    lower.set(title="10-hour mean current", ylabel=_CURRENT)
     for ax in (upper, lower):
         for time in anomalies:
             ax.axvline(dates.date2num(time), color="k", linewidth=0.8, linestyle=":")
         _legend(ax, 6)
-    _time_axis(lower, *orbit["time"][[0, -1]].to_numpy())
+    _time_axis(orbit, upper, lower)
     return figure
 
 
 def worst_hours(orbit: xr.Dataset) -> Figure:
     """Every sample of the current, in the worst 10 hours and 14 on either side."""
     behind = orbit.sel(depth=main_depth(orbit))
-    end = behind["worst_time"].to_numpy()
+    end: Any = behind["worst_time"].to_numpy()
     hour = np.timedelta64(1, "h")
     near = behind[["current", "current_10h"]]
     if not np.isnat(end):
         near = near.sel(time=slice(end - 24 * hour, end + 14 * hour))
     near = near.isel(time=slice(200_000))
-    figure = style.new_figure(_WIDTH, 2.9)
+    figure = _figure(2.9)
     ax = figure.subplots()
     ax.plot(near["time"], near["current"], color=style.BLUE, linewidth=1, label="Each sample")
     if not np.isnat(end):
         ax.plot(near["time"], near["current_10h"], color="k", label="Mean of the 10 h before")
         ax.axvspan(end - 10 * hour, end, color="#E69F00", alpha=0.18, lw=0, label="Worst 10 h")
-    _limit(ax, orbit, near["current"], 4)
-    ax.set(title=f"Current behind {main_depth(orbit):g} mm", ylabel=_CURRENT, xlabel="UTC")
+    _limit(ax, orbit, near["current"], 3)
+    ax.set(title=f"Current behind {main_depth(orbit):g} mm", ylabel=_CURRENT)
     _legend(ax, 4)
-    _time_axis(ax, *near["time"][[0, -1]].to_numpy())
+    _time_axis(near, ax)
     return figure
 
 
@@ -180,7 +186,13 @@ def _beside_ae8(ax: Axes, x: Floats, orbit: xr.Dataset, name: str, ae8: str) -> 
 
 def totals(orbit: xr.Dataset) -> Figure:
     """The fluence spectrum, and dose against depth."""
-    figure = style.new_figure(_WIDTH, 3.7)
+    figure = _figure(3.7)
+    draw_totals(figure, orbit)
+    return figure
+
+
+def draw_totals(figure: Figure | SubFigure, orbit: xr.Dataset) -> None:
+    """The same, on a figure or a part of one."""
     axes = np.atleast_1d(figure.subplots(1, 1 + ("dose" in orbit)))
     _beside_ae8(axes[0], ENERGIES, orbit, "fluence", "ae8_fluence")
     style.coordinate_axis(axes[0], "x", "energy", ENERGIES)
@@ -188,7 +200,7 @@ def totals(orbit: xr.Dataset) -> Figure:
     if "dose" in orbit:
         depths = floats(orbit["curve_depth"])
         _beside_ae8(axes[1], depths, orbit, "dose_curve", "ae8_dose")
-        if (orbit["ap8_dose"] > axes[1].get_ylim()[0]).any():
+        if (orbit["ap8_dose"] > axes[1].get_ylim()[0]).sum() > 3:
             label = "Protons by AP8MIN, left out"
             axes[1].plot(depths, orbit["ap8_dose"], ":", color=style.VERMILION, label=label)
         title = f"Dose {shielding.GEOMETRY_WORDS[orbit.attrs['geometry']]}"
@@ -196,23 +208,22 @@ def totals(orbit: xr.Dataset) -> Figure:
         axes[1].xaxis.set_major_locator(ticker.MaxNLocator(steps=[1, 2, 5, 10]))
     for ax in axes:
         ax.legend(loc="upper right")
-    return figure
 
 
 def ranks(orbit: xr.Dataset) -> Figure:
     """Each day's rank, as a strip for each year, or for each month of a short run."""
-    rank = orbit["daily_rank"].to_pandas()
+    rank = orbit["daily_rank"].to_series()
     days = pd.DatetimeIndex(rank.index)
     by_year = days.size > 400
     rows = days.strftime("%Y" if by_year else "%Y-%m")
     table = pd.Series(rank.to_numpy(), [rows, days.dayofyear if by_year else days.day]).unstack()
     table = table.reindex(columns=range(1, 367 if by_year else 32))
-    figure = style.new_figure(_WIDTH, 1.3 + 0.26 * max(len(table), 3))
+    figure = _figure(0.9 + 0.26 * max(len(table), 3))
     ax = figure.subplots()
     count = max(rank.count(), 2)
     x, y = np.arange(table.shape[1] + 1) + 0.5, np.arange(len(table) + 1) - 0.5
     mesh = ax.pcolormesh(x, y, table, cmap="YlOrRd_r", vmin=1, vmax=count)
-    if not by_year:
+    if days.size <= 200:
         for (row, column), value in np.ndenumerate(table.to_numpy()):
             if np.isfinite(value):
                 colour = "w" if value < 0.3 * count else "k"
@@ -224,9 +235,8 @@ def ranks(orbit: xr.Dataset) -> Figure:
                     va="center",
                     size=7,
                     c=colour,
-                    in_layout=False,
                 )
-    figure.colorbar(mesh, ax=ax, label="Rank", pad=0.02, aspect=10).ax.invert_yaxis()
+    figure.colorbar(mesh, ax=ax, label="Rank", pad=0.02, aspect=10, fraction=0.07).ax.invert_yaxis()
     ax.set_yticks(range(len(table)), table.index)
     ax.set(ylim=y[[-1, 0]], xlabel=f"Day of the {'year' if by_year else 'month'}")
     return figure

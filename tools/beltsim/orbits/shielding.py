@@ -99,7 +99,7 @@ def proton_dose(energies: Floats, fluence: Floats, depths: Floats, geometry: str
     if (kept := fluence > 0).sum() < 3:
         return np.zeros_like(depths)
     # SHIELDOSE-2 sums over as many energies as it is given, and a proton's dose has a narrow peak.
-    fine = np.geomspace(*energies[kept][[0, -1]], _MOST_ENERGIES)
+    fine = np.geomspace(energies[kept][0], energies[kept][-1], _MOST_ENERGIES)
     values = np.exp(np.interp(np.log(fine), np.log(energies[kept]), np.log(fluence[kept])))
     doses = _shieldose("p_tr", fine, values, depths, ["dose_proton_trapped"])
     return np.asarray(factor * doses[0, :, column])

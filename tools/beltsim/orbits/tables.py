@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 import xarray as xr
@@ -11,9 +12,10 @@ from beltsim.io.export import to_csv
 from beltsim.io.files import refuse_to_replace_data, replacing
 from beltsim.io.units import to_seconds
 from beltsim.orbits import history
+from beltsim.orbits.layout import EARTH_RADII
 
 TABLES = ("series", "hours", "days", "shields", "spectrum", "dose")
-_ROWS_AT_ONCE = 65_536
+_ROWS_AT_ONCE = 32_768
 # How a column's name says which of these it is of.
 _LABELS = {
     "min_energy": " above {:g} MeV",
@@ -55,32 +57,38 @@ def _along(orbit: xr.Dataset, dim: str) -> list[Hashable]:
     return [name for name in orbit if dim in orbit[name].dims and name != "omnidirectional_flux"]
 
 
-def _write_series(orbit: xr.Dataset, path: Path) -> None:
-    """to_csv() would take longer than all the rest."""
-    names = sorted(_along(orbit, "time"), key=lambda name: orbit[name].ndim)
+def _write_over_time(table: xr.Dataset, dim: str, path: Path) -> None:
+    """To five digits, since to_csv() would take longer than all the rest."""
+    names = sorted(_along(table, dim), key=lambda name: table[name].ndim)
     headings = [
-        name if (units := column.attrs["units"]) == "1" else f"{name} ({units})"
-        for name, column in _columns(orbit, names).items()
+        name
+        if (units := column.attrs.get("units", "1")) == "1"
+        else f"{name} ({units.replace(EARTH_RADII, 'RE')})"
+        for name, column in _columns(table, names).items()
     ]
     refuse_to_replace_data(path)
-    with replacing(path) as pending, pending.open("wb") as stream:
-        stream.write(",".join(["time", *headings]).encode() + b"\r\n")
-        for start in range(0, orbit.sizes["time"], _ROWS_AT_ONCE):
-            rows = slice(start, start + _ROWS_AT_ONCE)
-            values = np.column_stack([orbit.variables[name][rows].to_numpy() for name in names])
-            stream.write(_core.csv_lines(to_seconds(orbit.variables["time"][rows]), values))
+    with replacing(path) as pending, pending.open("w", newline="", encoding="utf-8") as stream:
+        stream.write(",".join([dim, *headings]) + "\r\n")
+        for start in range(0, table.sizes[dim], _ROWS_AT_ONCE):
+            times, *values = (
+                table.variables[name][start : start + _ROWS_AT_ONCE].to_numpy()
+                for name in (dim, *names)
+            )
+            stream.write(_core.csv_lines(to_seconds(times), np.column_stack(values)))
 
 
 def write_tables(orbit: xr.Dataset, paths: dict[str, Path]) -> None:
-    """Writes each of TABLES to its path. Without a dose there is no table of it."""
-    _write_series(orbit, paths["series"])
+    """Writes each of TABLES that `paths` has."""
+    hours = orbit[_along(orbit, "hour")]
+    past = history.past_of(orbit)
+    for column in past:
+        span, quantity, kind = cast(tuple[str, str, str], column)
+        words = quantity if kind == "mean" else quantity.partition(" (")[0]
+        hours[f"past {span}'s {kind} {words}"] = ("hour", past[column].to_numpy())
+    _write_over_time(orbit, "time", paths["series"])
+    _write_over_time(hours, "hour", paths["hours"])
+    _write_over_time(orbit, "day", paths["days"])
     to_csv(by_shield(orbit), paths["shields"])
-    dims = {"hours": "hour", "days": "day", "spectrum": "energy", "dose": "curve_depth"}
-    for name, dim in dims.items():
-        if dim in orbit.dims:
-            table = xr.Dataset(_columns(orbit, _along(orbit, dim)), {dim: orbit[dim]})
-            if name == "hours":
-                for (span, quantity, kind), values in history.past_of(orbit).items():
-                    words = quantity if kind == "mean" else quantity.partition(" (")[0]
-                    table[f"past {span}'s {kind} {words}"] = (dim, values.to_numpy())
-            to_csv(table, paths[name])
+    for name, dim in (("spectrum", "energy"), ("dose", "curve_depth")):
+        if name in paths:
+            to_csv(xr.Dataset(_columns(orbit, _along(orbit, dim)), {dim: orbit[dim]}), paths[name])

@@ -201,4 +201,11 @@ def _from_track(track: xr.Dataset) -> Trajectory:
         )
     if times.size < 2:
         raise InputError(f"{name}: it needs positions at two times or more.")
-    return Trajectory(Path(name).name, lambda some: unique[np.searchsorted(times, some)], times)
+    lacking = np.setdiff1d(seconds[np.isfinite(seconds)], times).size
+    warnings = [f"{lacking:,} times have no position, and are left out."] * bool(lacking)
+    return Trajectory(
+        Path(name).name,
+        lambda some: unique[np.searchsorted(times, some)],
+        times,
+        lambda _: warnings,
+    )

@@ -25,6 +25,7 @@ from beltsim.io.files import (
     name_of,
     refuse_to_replace_data,
     replacing,
+    require_kind,
     title_of,
 )
 from beltsim.io.text import strip_comments
@@ -36,6 +37,7 @@ def report(source: Source, output: PathLike) -> None:
     """Writes the verdict, then the pictures, then the configuration."""
     refuse_to_replace_data(output)
     data = as_dataset(source)
+    require_kind(data, "a report", "result", "table", "ensemble")
     template = resources.files(__package__).joinpath("report.html.j2").read_text(encoding="utf-8")
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     settings = {"Sweep": "sweep", "Configuration": "configuration", "Wave model": "wave_model"}
