@@ -10,6 +10,7 @@ nav:
   - Guides:
       - Install: install.md
       - Simulate an event: tutorial.md
+      - Fetch the inputs: fetching.md
       - Forecast: forecast.md
       - Flux, dose and charging on an orbit: orbits.md
       - Assimilate measurements: assimilation.md

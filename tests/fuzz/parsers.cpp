@@ -53,7 +53,16 @@ const Target headings_target("headings", [](std::string_view input) {
 /// Kp, and the other indices.
 const Target kp_target("kp", [](std::string_view input) {
     const text::File file = decoded(input);
-    attempt([&] { return indices::read_indices(file); });
+    attempt([&] {
+        const indices::Indices all = indices::read_indices(file);
+        for (const auto& [key, record] : all.records) {
+            double last_s = -HUGE_VAL;
+            for (const indices::IndexInterval& each : indices::averaged(record.intervals, 3600)) {
+                require(std::isfinite(each.value) && each.start_s >= last_s - 1);
+                last_s = each.end_s;
+            }
+        }
+    });
     indices::IndexOptions options;
     options.predicted = true;
     options.gaps.rule = drivers::Gaps::Rule::hold;

@@ -60,6 +60,8 @@ TEXTS = {
         ":Issued: 2023 Oct 31 2205 UTC\n Nov 01\n"
         + "".join(f"{h:02}-00UT 5 (G1)\n" for h in HOURS),
         f'[["time_tag","estimated_kp"],["{DAY} 00:00","1"],["{DAY} 00:01","2P"]]',
+        '{"parameters":[{"name":"T","type":"isotime"},{"name":"B","size":[2]},'
+        f'{{"name":"dst","fill":"9"}}],"data":[["{DAY}",[1,2],9]]}}',
         f'{{"datetime":["{DAY}"],"Hp30":[10.333],"status":["def"]}}',
     ],
     "tables": [
@@ -72,8 +74,15 @@ TEXTS = {
     ],
 }
 FILES = {
-    "text": [SHARED.glob("faults/series/*.csv"), SHARED.glob("faults/track/*.csv")],
-    "kp": [SHARED.glob("faults/kp/*")],
+    "text": [
+        SHARED.glob("faults/series/*.csv"),
+        SHARED.glob("faults/track/*.csv"),
+        SHARED.glob("faults/feeds/missions/*.ascii"),
+    ],
+    "kp": [
+        SHARED.glob(f"faults/{name}/*")
+        for name in ("kp", "feeds/index_files", "feeds/hapi", "feeds/flags", "feeds/columns")
+    ],
     "tables": [SHARED.glob("faults/table/*"), sorted(SHARED.glob("data/horne_chorus/*.out"))[:1]],
     "settings": [ROOT.glob("config/*.json"), SHARED.glob("cases/*.json")],
 }
