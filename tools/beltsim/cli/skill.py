@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 from beltsim.calibration.model_text import model_path
 from beltsim.cli.common import exit_status, new_parser
 from beltsim.errors import InputError
+from beltsim.program import NEWEST_MODEL
 from beltsim.skill.measured import Measured
 from beltsim.skill.page import PARTS, write_page
 from beltsim.skill.study import Study
@@ -17,12 +18,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Returns the exit status, which is 1 where a target is missed."""
     parser = new_parser(
         "beltsim-skill",
-        "Scores a model against the measurements of 2011 to 2014, and writes the figures and\n"
+        "Scores a model against the measurements of 2011 to 2015, and writes the figures and\n"
         "pictures into a Markdown page. Text outside the page's marks stays.",
     )
     parser.add_argument("data", metavar="DATA", type=Path, help="the folder of measurements")
     parser.add_argument("-o", "--output", metavar="PAGE", type=Path, default=Path("skill.md"))
-    parser.add_argument("--model", default="standard-1", help="a shipped model or a file")
+    parser.add_argument("--model", default=NEWEST_MODEL, help="a shipped model or a file")
     parser.add_argument(
         "--only",
         nargs="+",

@@ -1,10 +1,7 @@
 """The scores of runs that assimilate nothing."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
-import xarray as xr
 
 from beltsim.analysis.verdicts import unconverged_steps, verdict
 from beltsim.calibration.model_text import inspect
@@ -13,6 +10,7 @@ from beltsim.errors import InputError
 from beltsim.hiss_lifetimes import compare_hiss_lifetimes
 from beltsim.program import find_shipped
 from beltsim.skill import pictures
+from beltsim.skill.belt import INDICES, KP_ALONE, WITH_GOES, driven, hindcast, may_2024_run
 from beltsim.skill.comparisons import (
     daily_goes,
     heart_of_belt,
@@ -23,20 +21,6 @@ from beltsim.skill.comparisons import (
 )
 from beltsim.skill.measured import YEARS
 from beltsim.skill.study import Finding, Study, Target, table
-
-WITH_GOES, INDICES, KP_ALONE = "with GOES-13", "on the indices", "on Kp alone"
-
-
-def _driven(config: dict[str, Any], drivers: str) -> dict[str, Any]:
-    if drivers == KP_ALONE:
-        config["kp"] = config.pop("indices")
-    return config
-
-
-def _hindcast(study: Study, drivers: str) -> xr.Dataset:
-    goes = drivers == WITH_GOES
-    config = study.measured.config(study.model, "2013-01-01", "2014-12-31", goes=goes)
-    return study.run(f"2013 and 2014, {drivers}", _driven(config, drivers))
 
 
 def _heart_scores(rows: pd.DataFrame) -> list[Target]:
@@ -63,28 +47,20 @@ def _heart_scores(rows: pd.DataFrame) -> list[Target]:
 
 def heart(study: Study) -> Finding:
     """1 MeV at L = 4.1."""
-    series = {name: heart_series(_hindcast(study, name)) for name in (WITH_GOES, INDICES, KP_ALONE)}
+    series = {name: heart_series(hindcast(study, name)) for name in (WITH_GOES, INDICES, KP_ALONE)}
     scores = [_heart_scores(heart_of_belt(each, study.measured)) for each in series.values()]
-    rows = [
-        [
-            first.name,
-            first.value,
-            *(each.value for each in rest),
-            first.wanted if first.most < np.inf else "",
-        ]
-        for first, *rest in zip(*scores, strict=True)
-    ]
-    text = table(["figure", *series, "target with GOES-13"], rows)
-    belt = _hindcast(study, WITH_GOES)
+    rows = [[row[0].name, *(each.value for each in row)] for row in zip(*scores, strict=True)]
+    picture = pictures.heart(hindcast(study, WITH_GOES), series, study.measured)
+    peaks = Target("Peaks on the indices: median factor", scores[1][0].value, most=1.6)
     return Finding(
-        text, {"heart.png": pictures.heart(belt, series, study.measured)}, scores[0][:-1]
+        table(["figure", *series], rows), {"heart.png": picture}, [peaks, *scores[0][:-1]]
     )
 
 
 def mageis(study: Study) -> Finding:
     """Spectra from 110 to 879 keV."""
     theirs = study.measured.mageis
-    ours = mageis_flux(_hindcast(study, WITH_GOES), study.measured)
+    ours = mageis_flux(hindcast(study, WITH_GOES), study.measured)
     pairs = (ours / theirs).median("time")
     targets = [
         Target("MagEIS: median factor", median_factor(ours, theirs), most=2.5),
@@ -104,14 +80,14 @@ def mageis(study: Study) -> Finding:
 
 
 def _target_table(targets: list[Target]) -> str:
-    return table(["figure", "value", "target"], [[t.name, t.value, t.wanted] for t in targets])
+    return table(["figure", "value"], [[each.name, each.value] for each in targets])
 
 
 def _left_out_year(study: Study, year: int, drivers: str) -> pd.DataFrame:
     config = study.measured.config(study.model, f"{year}-01-01", f"{year + 1}-01-01", goes=False)
     config["geostationary_model"] = study.boundary_without(year)
     return daily_goes(
-        study.run(f"{year} left out, {drivers}", _driven(config, drivers)), study.measured
+        study.run(f"{year} left out, {drivers}", driven(study, config, drivers)), study.measured
     )
 
 
@@ -125,12 +101,12 @@ def geostationary(study: Study) -> Finding:
         rows.append([drivers[0].upper() + drivers[1:], *(f"{x:.2f}" for x in scores)])
     days = pooled[INDICES]
     score = prediction_efficiency(days["model"], days["flux"])
-    target = Target("GOES-13 with no flux given: pooled PE", score, least=0.45)
-    given = daily_goes(_hindcast(study, WITH_GOES), study.measured)
+    target = Target("GOES-13 with no flux given: pooled PE", score, least=0.6)
+    given = daily_goes(hindcast(study, WITH_GOES), study.measured)
     text = (
         table(["PE", *map(str, YEARS), "pooled"], rows)
-        + f"\n\nThe target for the indices, pooled over these {len(days)} days, is "
-        f"{target.wanted}. With GOES-13 as the boundary, 2013 and 2014 come back with a PE of "
+        + f"\n\nThese are {len(days)} days. With GOES-13 as the boundary, the years of the maps "
+        "come back with a PE of "
         f"{prediction_efficiency(given['model'], given['flux']):.2f}."
     )
     return Finding(text, {"geostationary.png": pictures.geostationary(days)}, [target])
@@ -158,8 +134,7 @@ def march_2013(study: Study) -> Finding:
     factor = median_factor(series.max(), peak["flux"])
     text = (
         f"Its daily mean peaks at {series.max():.2g} on {series.idxmax():%Y-%m-%d}, and the "
-        f"measured one at {peak['flux']:.2g} on {peak['date']:%Y-%m-%d}: a factor of {factor:.2f}, "
-        "where the target is 3."
+        f"measured one at {peak['flux']:.2g} on {peak['date']:%Y-%m-%d}: a factor of {factor:.2f}."
     )
     picture = pictures.heart(result, {KP_ALONE: series}, study.measured)
     return Finding(
@@ -169,7 +144,7 @@ def march_2013(study: Study) -> Finding:
 
 def start(study: Study) -> Finding:
     """How well the model's start is forgotten after 30 days."""
-    whole = _hindcast(study, WITH_GOES)
+    whole = hindcast(study, WITH_GOES)
     energies = [0.1, 0.3, 1, 2, 4]
     rows = []
     for first in pd.to_datetime(["2013-04-01", "2013-08-01", "2014-01-01", "2014-06-01"]):
@@ -188,16 +163,12 @@ def start(study: Study) -> Finding:
 def soundness(study: Study) -> Finding:
     """Convergence and bounds of every run so far, and of May 2024."""
     folder = study.measured.folder.resolve()
-    may = {
-        "time": {"start": "2024-04-25", "end": "2024-05-25"},
-        "kp": {"file": str(folder / "kp/SW-Last5Years.txt")},
-        "output": {"keep_checkpoint": False},
-    }
+    may = may_2024_run(study)
     study.run("May 2024, on Kp", may)
     files = sorted(map(str, folder.glob("goes16/*.nc")))
-    study.run(
-        "May 2024, with GOES-16", may | {"geostationary": {"file": files, "longitude": "-75.2 deg"}}
-    )
+    may["time"] = {"start": "2024-04-25", "end": "2024-05-25"}
+    may["geostationary"] = {"file": files, "longitude": "-75.2 deg"}
+    study.run("May 2024, with GOES-16", may)
     results = study.results.values()
     steps = sum(each.sizes["step"] for each in results)
     failed = sum(int(unconverged_steps(each).sum()) for each in results)
@@ -223,9 +194,10 @@ def parameters(study: Study) -> Finding:
             f"`{p.name}`",
             keys["variables"][p.name].get("meaning", ""),
             "" if p.published is None else f"{p.published:g}",
+            f"{p.start:g}",
             f"{p.value:.3g}",
             f"{p.low:g} to {p.high:g}",
         ]
         for p in parameters_of(keys)
     ]
-    return Finding(table(["variable", "meaning", "published", "fitted", "range"], rows))
+    return Finding(table(["variable", "meaning", "published", "start", "fitted", "range"], rows))

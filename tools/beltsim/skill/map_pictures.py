@@ -21,7 +21,9 @@ def _pairs(points: pd.DataFrame, channels: Sequence[tuple[float, float, float]])
     for pair, (energy, low, high) in zip(panels, channels, strict=True):
         chosen = points[np.isclose(points["energy_mev"], energy)]
         chosen = chosen.assign(model=chosen["model"].clip(chosen["floor"], chosen["ceiling"]))
-        for ax, column, name in zip(pair, ("log_flux", "model"), ("Measured", "Model"), strict=True):
+        for ax, column, name in zip(
+            pair, ("log_flux", "model"), ("Measured", "Model"), strict=True
+        ):
             grid = chosen.pivot_table(column, "L", "time")
             mesh = ax.pcolormesh(
                 style.edges_around(dates.date2num(grid.columns.to_numpy())),

@@ -8,12 +8,14 @@ import matplotlib as mpl
 
 from beltsim.io.files import replacing
 from beltsim.plots import style
-from beltsim.skill import assimilated, forecasts, hindcasts
+from beltsim.skill import assimilated, belt, forecasts, hindcasts
 from beltsim.skill.study import Finding, Study, Target
 
 # Soundness speaks of every run before it.
 PARTS: dict[str, Callable[[Study], Finding]] = {
     "parameters": hindcasts.parameters,
+    "belt": belt.whole_belt,
+    "may_2024": belt.may_2024,
     "heart": hindcasts.heart,
     "mageis": hindcasts.mageis,
     "geostationary": hindcasts.geostationary,
