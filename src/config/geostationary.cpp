@@ -219,7 +219,7 @@ engine::Boundary geostationary_side(const Node& root, Draft& draft) {
     const Node& side = root["boundaries"]["outer_l"];
     if (!root.has("geostationary_model")) {
         side.fail("this needs the key \"geostationary_model\", for the times without a "
-                  "measurement.\n       \"model\": \"standard-2\" has one.");
+                  "measurement.\n       \"model\": \"standard-3\" has one.");
     }
     const std::shared_ptr<const Timeline> timeline = draft.timeline(side);
     engine::Radial& radial = *draft.run.model.radial;

@@ -296,7 +296,7 @@ Spec run(const std::vector<std::string>& variables) {
         format_key(1),
         optional("title", text(), "A line that names the run."),
         optional("model", text(),
-                 "A shipped model such as \"standard-2\", or a file: it supplies every key that is "
+                 "A shipped model such as \"standard-3\", or a file: it supplies every key that is "
                  "not given."),
         optional("variables", variables_spec(variables),
                  "Named numbers and functions of time, for any formula."),

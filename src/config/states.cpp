@@ -230,7 +230,7 @@ void read_states(const Node& root, Draft& draft) {
     if (!draft.run.geostationary) {
         refuse_keys(root, {"geostationary"},
                     "a run whose boundaries.outer_l is \"geostationary\", as with \"model\": "
-                    "\"standard-2\"");
+                    "\"standard-3\"");
     }
 }
 
