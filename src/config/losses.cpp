@@ -48,7 +48,11 @@ void read_losses_and_sources(const Node& root, Draft& draft) {
         for (const Node& item : root["sources"].items()) {
             const engine::Field rate =
                 product(density_of(item, draft), constant_field(1 / unit_s(item)));
-            model.source_psd = sum(model.source_psd, product(rate, activity_of(item, draft)));
+            const engine::Field scale = activity_of(item, draft);
+            // A step's mean of a product is that of its factors only if one of them stands still.
+            model.sources.push_back(rate.uses_time || rate.uses_kp
+                                        ? engine::ParticleSource{product(rate, scale), {}}
+                                        : engine::ParticleSource{rate, scale});
         }
     }
 }

@@ -102,7 +102,10 @@ void probe(const RunConfig& run) {
         shells.visit(source.scale);
     }
     cells.visit(model.loss_rate);
-    cells.visit(model.source_psd);
+    for (const engine::ParticleSource& source : model.sources) {
+        cells.visit(source.psd);
+        shells.visit(source.scale);
+    }
     const engine::Boundaries& sides = model.boundaries;
     cells.on(&Lattice::angles_deg, angles.front()).visit(sides.low_pitch_angle.psd);
     cells.on(&Lattice::angles_deg, angles.back()).visit(sides.high_pitch_angle.psd);

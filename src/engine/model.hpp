@@ -63,6 +63,13 @@ struct DiffusionSource {
     Field scale;
 };
 
+struct ParticleSource {
+    /// MeV⁻³ s⁻³ per second.
+    Field psd;
+    /// A factor that depends on l_star, time_s and kp alone. Empty means 1.
+    Field scale;
+};
+
 struct Boundary {
     enum class Kind { zero_flux, initial, value };
     Kind kind = Kind::zero_flux;
@@ -167,8 +174,8 @@ struct Model {
     std::vector<DiffusionSource> diffusion;
     /// 1/lifetime [1/s]. Empty means no loss.
     Field loss_rate;
-    /// MeV⁻³ s⁻³ per second. Empty means no source.
-    Field source_psd;
+    /// They are summed.
+    std::vector<ParticleSource> sources;
 
     InitialState initial = InitialState::given;
     /// MeV⁻³ s⁻³. It is also asked for points on the sides whose boundary is Kind::initial.

@@ -31,7 +31,7 @@ void add_scaled(const std::vector<fv::Tensor>& term, double scale, std::vector<f
 
 ShellTerms::ShellTerms(const Model& model, ShellLayout& layout)
     : model_(model), layout_(layout), terms_(model.diffusion.size()), scales_(terms_.size(), 1),
-      boundary_(std::vector{layout.l_star}) {
+      boundary_(std::vector{layout.l_star}), source_shapes_(model.sources.size()) {
     for (int k = 0; k < layout.mesh.shape().size(); ++k) {
         if (layout.mesh.node(k).kind == fv::NodeKind::fixed) {
             const Site& site = layout.sites[k];
@@ -64,11 +64,28 @@ void ShellTerms::sample(const Interval& step) {
     enter_stage(0);
     loss_freshness_.renew(model_.loss_rate, step, share,
                           [&] { sample_cells(model_.loss_rate, step, loss_rate_); });
-    source_freshness_.renew(model_.source_psd, step, share, [&] {
-        sample_cells(model_.source_psd, step, source_);
-        largest_source_ = std::ranges::max(source_);
-    });
+    sample_sources(step);
     boundary_.sample(model_, step);
+}
+
+void ShellTerms::sample_sources(const Interval& step) {
+    if (model_.sources.empty()) {
+        return;
+    }
+    const double share = sampled_share();
+    source_.assign(layout_.sites.size(), 0);
+    for (std::size_t n = 0; n < source_shapes_.size(); ++n) {
+        const ParticleSource& source = model_.sources[n];
+        const double scale =
+            source.scale ? step.value(source.scale, {0, 0, layout_.l_star}, share) : 1;
+        SourceShape& shape = source_shapes_[n];
+        shape.freshness.renew(source.psd, step, share,
+                              [&] { sample_cells(source.psd, step, shape.psd); });
+        for (std::size_t k = 0; k < source_.size(); ++k) {
+            source_[k] += scale * shape.psd[k];
+        }
+    }
+    largest_source_ = std::ranges::max(source_);
 }
 
 void ShellTerms::enter_stage(double share) {

@@ -55,6 +55,11 @@ class ShellTerms {
         Staged<double> scale{1, 1};
     };
 
+    struct SourceShape {
+        fv::Array psd;
+        Freshness freshness;
+    };
+
     /// Where a tensor is asked for, and the entry of Tensors that it goes to.
     struct Probe {
         int node;
@@ -66,6 +71,7 @@ class ShellTerms {
     [[nodiscard]] double sampled_share() const;
     [[nodiscard]] std::vector<Probe> find_probes();
     void sample_tensors(const Interval& step, bool thread_safe_only);
+    void sample_sources(const Interval& step);
     void sample_cells(const Field& field, const Interval& step, fv::Array& out) const;
 
     const Model& model_;
@@ -82,7 +88,7 @@ class ShellTerms {
     fv::Array source_;
     double largest_source_ = 0;
     Freshness loss_freshness_;
-    Freshness source_freshness_;
+    std::vector<SourceShape> source_shapes_;
 };
 
 } // namespace beltsim::engine

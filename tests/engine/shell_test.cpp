@@ -84,7 +84,7 @@ TEST_CASE("the second grid finds the true error, and extrapolation removes most 
 TEST_CASE("a source and a lifetime follow their exact solution at each method's order") {
     Model model = empty_box(2);
     model.loss_rate = constant(2);
-    model.source_psd = {[](const Point& at) { return 3 * at.time_s; }, true};
+    model.sources = {{{[](const Point& at) { return 3 * at.time_s; }, true}, {}}};
     const Formula exact = [](const Point& at) {
         return 1.75 * std::exp(-2 * at.time_s) + 1.5 * at.time_s - 0.75;
     };
@@ -167,7 +167,7 @@ TEST_CASE("the second-order method keeps the bounds and the budget at any step")
 TEST_CASE("the budget names each route, and precipitation adds up to the loss cone's") {
     Model model = chorus_like(16);
     model.loss_rate = constant(1e-5);
-    model.source_psd = constant(1e20);
+    model.sources = {{constant(1e20), {}}};
     model.solver.tolerance = 1e-10;
     Simulation simulation(model);
     run_until(simulation, 1e4);
