@@ -23,7 +23,7 @@ SPAN = ("2012-10-01", "2015-12-31")
 # The misfit of a parameter that has moved across its whole range.
 _PULL = 0.1
 # The share of its range by which a parameter is moved to find its slope.
-_NUDGE = 0.025
+_NUDGE = 0.03
 _OUTPUT = {
     "output.keep_checkpoint": False,
     "output.digits": 3.5,
@@ -35,13 +35,11 @@ _LEAST_GAIN = 0.005
 
 
 def coarser(keys: Mapping[str, Any]) -> dict[str, Any]:
-    """The changes that make a run some five times as fast, and leave its slopes about right."""
-    changes: dict[str, Any] = {"time.method": "backward-euler", "output.every": "12 h"}
-    if keys["time"].get("drivers") == "mean":
-        changes["time.step"] = "6 h"
-    for axis, share in (("energy", 0.75), ("pitch_angle", 0.6)):
+    """The changes that make a run several times as fast, and leave its slopes about right."""
+    changes: dict[str, Any] = {"solver.tolerance": 0.05, "output.every": "12 h"}
+    for axis in ("energy", "pitch_angle"):
         if cells := keys["grid"][axis].get("cells"):
-            changes[f"grid.{axis}.cells"] = max(round(share * cells), min(cells, 8))
+            changes[f"grid.{axis}.cells"] = max(round(0.64 * cells), min(cells, 8))
     return changes
 
 
