@@ -27,6 +27,24 @@ text::Delimited read_delimited(const std::filesystem::path& path,
     return {text::read_file(path), names};
 }
 
+/// A column's numbers in `unit`, with NaN for the missing ones.
+std::vector<double> values_of(const text::Delimited& table, std::string_view name,
+                              std::string_view unit) {
+    const std::size_t column = table.column({name});
+    const std::string& written = table.headings()[column].unit;
+    const std::optional<double> factor = written.empty() ? 1 : text::unit_factor(written, unit);
+    if (!factor) {
+        table.fail_heading(column, "has a unit that does not fit it");
+    }
+    text::Fills fills;
+    fills.is_signed = true;
+    std::vector<double> values = table.values(column, fills);
+    for (double& value : values) {
+        value *= *factor;
+    }
+    return values;
+}
+
 /// A line for each time, with its values to five digits. NaN is left empty.
 std::string lines_of(const Doubles& utc_s, const Rows& values) {
     const nb::gil_scoped_release others_may_run;
@@ -64,6 +82,7 @@ const Bindings table_bindings([](nb::module_& module) {
              [](const Delimited& table, std::size_t row, std::string_view name) {
                  return table.number(row, table.column({name}));
              })
+        .def("values", &values_of, nb::arg("name"), nb::arg("unit") = "")
         .def("dates", [](const Delimited& table, std::string_view name) {
             return table.dates(table.column({name}));
         });

@@ -27,7 +27,7 @@ def measured(shared):
     return Measured(shared / "data")
 
 
-@pytest.fixture(scope="module", params=["standard-1", "standard-2"])
+@pytest.fixture(scope="module", params=["standard-1", "standard-2", "standard-3"])
 def model(request):
     return request.param
 

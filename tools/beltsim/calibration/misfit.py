@@ -71,7 +71,7 @@ class Misfit:
             peaks = self._peaks[self._peaks["date"].dt.year != self._leave_out]
             ratio = heart_peaks(heart_series(result), peaks["date"]) / floats(peaks["flux"])
             parts.append(_weighted(np.log10(ratio) / _PEAK, _WEIGHT_OF_PEAKS))
-        return np.nan_to_num(np.concatenate(parts))
+        return floats(np.nan_to_num(np.concatenate(parts)))
 
 
 def _weighted(misses: Floats, weight: float) -> Floats:

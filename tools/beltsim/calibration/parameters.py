@@ -42,7 +42,7 @@ def parameters_of(keys: Mapping[str, Any]) -> list[Parameter]:
             each["range"][0],
             each["range"][1],
             each.get("published"),
-            each.get("start", each["value"]),
+            each["start" if "start" in each else "value"],
         )
         for name, each in keys.get("variables", {}).items()
         if isinstance(each, dict) and "range" in each

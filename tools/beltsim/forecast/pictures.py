@@ -4,6 +4,7 @@ They have fixed margins, and no mathematical text or minor ticks, which would tr
 """
 
 import json
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,7 +25,10 @@ from beltsim.plots import pages, style
 
 PAST = 10 * DAY
 ENERGY, PITCH_ANGLE = 1.0, 65.0
-SETTINGS = style.SETTINGS | {"axes.formatter.use_mathtext": False, "axes.titley": 1.0}
+SETTINGS: dict[Any, Any] = style.SETTINGS | {
+    "axes.formatter.use_mathtext": False,
+    "axes.titley": 1.0,
+}
 _UNITS = "cm⁻² s⁻¹ sr⁻¹ MeV⁻¹"
 _WIDTH = 9
 

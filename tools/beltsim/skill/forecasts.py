@@ -16,8 +16,7 @@ from beltsim.forecast import odds
 from beltsim.forecast.replay import ORBIT, replay, replay_orbit, scores_of
 from beltsim.forecast.schedule import DAY, Drivers, Schedule
 from beltsim.plots import style
-from beltsim.skill.assimilated import mageis_track
-from beltsim.skill.comparisons import median_factor, prediction_efficiency
+from beltsim.skill.comparisons import MAGEIS_ANGLE, median_factor, prediction_efficiency
 from beltsim.skill.measured import YEARS
 from beltsim.skill.study import Finding, Study, Target, table
 
@@ -203,10 +202,12 @@ def known_and_held(study: Study) -> Finding:
 
 
 def whole_model(study: Study) -> Finding:
-    """Forecasts of the whole model in MagEIS's month, beside those of the outer side alone."""
+    """Forecasts of the whole model in MagEIS's month, beside those of the outer boundary alone."""
     first, last = pd.Timestamp("2013-02-25"), pd.Timestamp("2013-03-12")
     config = study.measured.config(study.model, "2013-02-15", "2013-03-16", goes=True)
-    track = mageis_track(study, [4.0, 4.5, 5.0, 5.5])
+    track = study.folder / "mageis.csv"
+    flux = study.measured.mageis.rename("flux").to_dataframe().dropna()
+    flux[["flux"]].assign(pitch_angle=MAGEIS_ANGLE).to_csv(track)
     schedule = _schedule(study, config | {"assimilate": [{"file": str(track), "name": "MagEIS"}]})
     rows = replay(schedule, first, last, len(LEADS), "known")
     alone = replay_orbit(schedule, first, last, len(LEADS), "known")["forecast"].to_numpy()
@@ -224,8 +225,8 @@ def whole_model(study: Study) -> Finding:
             [f"MagEIS, {rows['issued'].nunique()} forecasts", "1 day ahead", "2 days", "3 days"],
             lines,
         )
-        + "\n\nAt geostationary orbit, these forecasts and those of the outer side alone differ "
+        + "\n\nAt geostationary orbit, these forecasts and those of the outer boundary alone differ "
         f"by a median factor of {factor:.2f}, and by {largest:.2f} at most."
     )
-    target = Target("Whole model over its outer side: median factor", factor, most=1.25)
+    target = Target("Whole model over its outer boundary: median factor", factor, most=1.25)
     return Finding(text, targets=[target])

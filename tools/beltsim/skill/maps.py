@@ -1,18 +1,17 @@
 """Maps of measured flux over L and time, and a result beside them. docs/skill.md has the method."""
 
 from collections.abc import Iterable
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from beltsim import _core
 from beltsim.analysis import dipole
 from beltsim.analysis.dipole import Floats, floats
 from beltsim.errors import InputError
 from beltsim.io.files import PathLike
 
-COLUMNS = ("time", "L", "energy_mev", "view", "log_flux", "floor", "ceiling")
 # Each band's name and least energy [MeV].
 BANDS = {"54 keV": 0.0, "0.2 to 0.9 MeV": 0.1, "1.8 MeV and above": 1.0}
 # A value this near a floor or a ceiling is only a bound, in decades.
@@ -26,44 +25,41 @@ _RECORDS_AT_ONCE = 500
 
 
 def is_map(file: PathLike) -> bool:
-    """Whether a file's first line has the heading log_flux."""
+    """Whether a file is a table with the heading log_flux."""
     try:
-        with Path(file).open("rb") as stream:
-            return b"log_flux" in stream.readline(1000).lower()
-    except OSError:
+        _core.read_delimited(file, ["log_flux"])
+    except InputError:
         return False
+    return True
 
 
 def read_maps(files: Iterable[PathLike]) -> pd.DataFrame:
-    """The points of CSV files with COLUMNS. The last three are log10 of flux."""
+    """The points of CSV files: time, L, energy_mev, view, and log_flux with its floor and ceiling."""
     return pd.concat(map(_read_map, files), ignore_index=True)
 
 
 def _read_map(file: PathLike) -> pd.DataFrame:
-    try:
-        text = pd.read_csv(file, sep=None, engine="python", dtype=str, encoding="utf-8-sig")
-    except (OSError, ValueError) as error:
-        raise InputError(f"{file}: it cannot be read as a map: {error}") from error
-    known = {name.lower(): name for name in COLUMNS}
-    text = text.dropna(how="all").rename(columns=lambda x: known.get(x.strip().lower(), x))
-    defaults = {"view": "mean", "floor": "-inf", "ceiling": "inf"}
-    text = text.assign(**{name: value for name, value in defaults.items() if name not in text})
-    if missing := [name for name in COLUMNS if name not in text]:
-        raise InputError(f"{file}: a map needs the column {missing[0]}.")
-    points = pd.DataFrame(index=text.index)
-    for name in COLUMNS:
-        cells = text[name].fillna(defaults.get(name, "")).str.strip()
-        if name == "time":
-            times = pd.to_datetime(cells, format="ISO8601", utc=True, errors="coerce")
-            points[name] = times.dt.tz_localize(None)
-        elif name == "view":
-            points[name] = cells.str.lower().where(cells.str.lower().isin(_VIEWS))
-        else:
-            points[name] = pd.to_numeric(cells.str.replace(",", "."), errors="coerce")
-        gap = cells.str.lower().isin(["", "nan"]) & (name == "log_flux")
-        if (bad := points[name].isna() & ~gap).any():
-            row = int(bad.idxmax())
-            raise InputError(f"{file}: in row {row + 1}, '{cells[row]}' is no value of {name}.")
+    table = _core.read_delimited(file, ["log_flux"])
+    lines = table.lines
+    points = pd.DataFrame({"time": pd.to_datetime(table.dates("time"), unit="s")})
+    points["L"], points["energy_mev"] = table.values("L"), table.values("energy", "MeV")
+    points["view"] = "mean"
+    if table.has("view"):
+        points["view"] = [table.cell(row, "view").lower() or "mean" for row in range(len(lines))]
+    points["log_flux"] = table.values("log_flux")
+    for name, unbounded in ("floor", -np.inf), ("ceiling", np.inf):
+        values = floats(table.values(name) if table.has(name) else np.nan)
+        points[name] = np.where(np.isnan(values), unbounded, values)
+    for name, good, wanted in (
+        ("L", points["L"] > 0, "positive"),
+        ("energy", points["energy_mev"] > 0, "positive"),
+        ("view", points["view"].isin(_VIEWS), " or ".join(_VIEWS)),
+        ("log_flux", ~(points["log_flux"].abs() > 20), "a logarithm"),
+    ):
+        if not good.all():
+            row = int(good.to_numpy().argmin())
+            cell = table.cell(row, name)
+            raise InputError(f"{file}: line {lines[row]}: {name}: '{cell}' is not {wanted}.")
     return points.dropna()
 
 
