@@ -1,4 +1,4 @@
-#beltsim_module(FOLDER[NUMERIC][USES target...]) makes a library of src / FOLDER/*.cpp, which is
+# beltsim_module(FOLDER [NUMERIC] [USES target...]) makes a library of src/FOLDER/*.cpp, which is
 # named after the last folder: io/text gives beltsim_text.
 # A folder without sources gives a library that only passes on what it uses.
 # Only NUMERIC modules are worth the build time of full optimisation.
@@ -52,7 +52,8 @@ beltsim_module(drivers USES beltsim_text nlohmann_json::nlohmann_json)
 beltsim_module(indices USES beltsim_drivers)
 beltsim_module(measurements USES beltsim_drivers beltsim_netcdf beltsim_physics)
 beltsim_module(geostationary NUMERIC USES beltsim_field beltsim_measurements Eigen3::Eigen)
-beltsim_module(forecast USES beltsim_geostationary beltsim_indices)
+beltsim_module(course USES beltsim_geostationary beltsim_indices)
+beltsim_module(forecast USES beltsim_course)
 beltsim_module(io/json USES beltsim_text nlohmann_json::nlohmann_json PkgConfig::muparser)
 beltsim_module(config USES beltsim_json beltsim_engine beltsim_coefficients beltsim_indices
                beltsim_measurements beltsim_waves beltsim_field beltsim_forecast

@@ -1,8 +1,8 @@
 #include "cli/commands.hpp"
-#include "config/model_file.hpp"
-#include "config/run_spec.hpp"
-#include "config/starter.hpp"
-#include "config/waves.hpp"
+#include "config/run/model_file.hpp"
+#include "config/run/spec/run_spec.hpp"
+#include "config/run/starter.hpp"
+#include "config/waves/wave_file.hpp"
 #include "io/text/pending_file.hpp"
 #include "run/request.hpp"
 

@@ -1,6 +1,6 @@
 #include "cli/commands.hpp"
 #include "coefficients/write.hpp"
-#include "config/waves.hpp"
+#include "config/waves/wave_file.hpp"
 #include "core/error.hpp"
 #include "core/locate.hpp"
 #include "core/log.hpp"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "indices/record.hpp"
+#include "course/course.hpp"
 
 #include <array>
 #include <span>
@@ -8,7 +8,7 @@
 /// What a forecast knows and expects at its issue. It knows no files.
 namespace beltsim::forecast {
 
-using Intervals = std::vector<indices::IndexInterval>;
+using course::Intervals;
 
 /// The Sun's, as the Earth sees it.
 inline constexpr double rotation_s = 27 * 86400;

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 namespace beltsim::indices {
 
@@ -58,6 +59,49 @@ IndexRecord inline_kp(const std::vector<std::string>& values, std::optional<doub
     record.format = "inline";
     record.dated = start_utc_s.has_value();
     return record;
+}
+
+IndexRecord merged(const std::vector<IndexRecord>& records) {
+    IndexRecord all = records.front();
+    if (records.size() == 1) {
+        return all;
+    }
+    for (std::size_t i = 1; i < records.size(); ++i) {
+        all.name += " + " + records[i].name;
+    }
+    // Files that follow each other, as OMNI2's years do, need no sorting out.
+    all.intervals.reserve(records.size() * records.back().intervals.size());
+    for (std::size_t i = 1; i < records.size(); ++i) {
+        all.intervals.insert(all.intervals.end(), records[i].intervals.begin(),
+                             records[i].intervals.end());
+    }
+    if (std::ranges::adjacent_find(all.intervals, [](const auto& a, const auto& b) {
+            return b.start_s < a.end_s;
+        }) == all.intervals.end()) {
+        return all;
+    }
+    std::map<double, IndexInterval> by_end;
+    for (const bool predicted : {false, true}) {
+        for (const IndexRecord& record : records) {
+            for (IndexInterval rest : record.intervals) {
+                while (rest.predicted == predicted && rest.start_s < rest.end_s) {
+                    const auto next = by_end.upper_bound(rest.start_s);
+                    const bool overlaps = next != by_end.end() && next->second.start_s < rest.end_s;
+                    IndexInterval free = rest;
+                    free.end_s = overlaps ? next->second.start_s : rest.end_s;
+                    if (free.end_s > free.start_s) {
+                        by_end[free.end_s] = free;
+                    }
+                    rest.start_s = overlaps ? next->first : rest.end_s;
+                }
+            }
+        }
+    }
+    all.intervals.clear();
+    for (const auto& entry : by_end) {
+        all.intervals.push_back(entry.second);
+    }
+    return all;
 }
 
 std::vector<IndexInterval> with_gaps_filled(const std::vector<IndexInterval>& known, double from_s,

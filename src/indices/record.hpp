@@ -55,6 +55,10 @@ struct IndexRecord {
                                     std::optional<double> start_utc_s,
                                     const IndexOptions& options = {});
 
+/// One record of several. Observed values come before predicted ones, and then the earlier
+/// record's.
+[[nodiscard]] IndexRecord merged(const std::vector<IndexRecord>& records);
+
 /// `known`, which is not empty, with what the rule puts into each gap that reaches between two
 /// times. `admit` sees each such gap first, and throws for one that may not be filled.
 [[nodiscard]] std::vector<IndexInterval> with_gaps_filled(const std::vector<IndexInterval>& known,

@@ -1,4 +1,4 @@
-#include "config/field_map.hpp"
+#include "config/run/assimilate/field_map.hpp"
 #include "field/spectrometer.hpp"
 #include "python/module.hpp"
 

@@ -1,5 +1,5 @@
-#include "config/model_file.hpp"
-#include "config/orbit_replay.hpp"
+#include "config/run/drivers/replay.hpp"
+#include "config/run/model_file.hpp"
 #include "core/locate.hpp"
 #include "python/module.hpp"
 
@@ -40,12 +40,12 @@ std::map<std::string, Array> to_arrays(std::map<std::string, std::vector<double>
     return arrays;
 }
 
-/// Over (issue, day): the members of forecast::Day and config::Odds. Each key's terms, such as
+/// Over (issue, day): the members of forecast::Day and forecast::Odds. Each key's terms, such as
 /// `spread_terms`, have a further axis.
-std::map<std::string, Array> outlooks(const config::OrbitReplay& replay, const Doubles& issued_s,
+std::map<std::string, Array> outlooks(const forecast::OrbitReplay& replay, const Doubles& issued_s,
                                       int days, const std::string& drivers,
                                       const Doubles& outage_s) {
-    using enum config::OrbitReplay::Drivers;
+    using enum forecast::OrbitReplay::Drivers;
     if (outage_s.size() != issued_s.size() || days < 1) {
         throw std::invalid_argument("each issue needs its outage, and a day");
     }
@@ -60,7 +60,7 @@ std::map<std::string, Array> outlooks(const config::OrbitReplay& replay, const D
             columns["flux"].push_back(day.flux);
             columns["log_swing"].push_back(day.log_swing);
         }
-        for (const config::Odds& odds : outlook.odds) {
+        for (const forecast::Odds& odds : outlook.odds) {
             columns["factor"].push_back(odds.factor);
             columns["spread"].push_back(odds.spread);
             columns["peak"].push_back(odds.peak);
@@ -74,7 +74,7 @@ std::map<std::string, Array> outlooks(const config::OrbitReplay& replay, const D
 
 /// Over the ends of the run's Kp [s] that have a value `lead_s` later: that end, that value, and
 /// its predictors, by their names.
-std::map<std::string, Array> kp_pairs(const config::OrbitReplay& replay, double lead_s) {
+std::map<std::string, Array> kp_pairs(const forecast::OrbitReplay& replay, double lead_s) {
     const std::span kp(replay.kp());
     std::map<std::string, std::vector<double>> columns;
     for (std::size_t n = 0; n < kp.size(); ++n) {
@@ -97,8 +97,12 @@ std::map<std::string, Array> kp_pairs(const config::OrbitReplay& replay, double 
 const Bindings forecast_bindings([](nb::module_& module) {
     module.def("resolved_run", resolved_run);
     module.def("measured_at_orbit", measured_at_orbit);
-    nb::class_<config::OrbitReplay>(module, "OrbitReplay")
-        .def(nb::init<const std::filesystem::path&, const Overrides&>())
+    nb::class_<forecast::OrbitReplay>(module, "OrbitReplay")
+        .def("__init__",
+             [](forecast::OrbitReplay* self, const std::filesystem::path& file,
+                const Overrides& overrides) {
+                 new (self) forecast::OrbitReplay(config::read_replay(file, overrides));
+             })
         .def("outlooks", outlooks)
         .def("kp_pairs", kp_pairs);
 });

@@ -1,6 +1,6 @@
-#include "config/geostationary.hpp"
+#include "config/run/drivers/geostationary.hpp"
 
-#include "config/run_config.hpp"
+#include "config/run/run_config.hpp"
 #include "geostationary/boundary.hpp"
 #include "physics/kinematics.hpp"
 #include "python/module.hpp"

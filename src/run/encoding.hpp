@@ -1,6 +1,6 @@
 #pragma once
 
-#include "config/run_config.hpp"
+#include "config/run/run_config.hpp"
 #include "output/description.hpp"
 #include "run/past.hpp"
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "assimilation/filter.hpp"
-#include "config/run_config.hpp"
+#include "config/run/run_config.hpp"
 
 #include <variant>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "config/identity.hpp"
+#include "config/run/identity.hpp"
 
 #include <cstdint>
 #include <optional>

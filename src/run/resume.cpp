@@ -5,6 +5,7 @@
 #include "output/result.hpp"
 #include "run/encoding.hpp"
 
+#include <fcntl.h>
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -52,6 +53,9 @@ void put_aside(const std::filesystem::path& result, bool copies) {
         }
         if (copies) {
             fs::copy_file(from, to);
+            const output::Descriptor copy(to, O_RDONLY);
+            copy.take_access_of(from);
+            copy.sync(); // The original is about to be replaced.
         } else {
             fs::rename(from, to);
         }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "config/run_config.hpp"
+#include "config/run/run_config.hpp"
 #include "output/checkpoint.hpp"
 #include "run/past.hpp"
 

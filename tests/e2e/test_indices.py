@@ -142,7 +142,7 @@ def test_a_revised_index_needs_a_rewind_which_gives_an_unbroken_run(cli, tmp_pat
         ({"variables": {"2x": 1}}, "a name is a letter"),
         ({"variables": {"ae": 5}}, "estimate"),
         ({"kp": [0, 1, 1, 1], "variables": {"a": "1 / kp"}}, "gives infinity at"),
-        ({"model": "standard-0"}, "This release has standard-1, standard-2."),
+        ({"model": "standard-0"}, "This release has standard-1, standard-2, "),
         ({"geostationary": {"file": "a.csv", "longitude": "0 deg"}}, "several shells"),
     ],
 )

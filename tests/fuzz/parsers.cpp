@@ -1,5 +1,5 @@
 #include "coefficients/read.hpp"
-#include "config/run_spec.hpp"
+#include "config/run/spec/run_spec.hpp"
 #include "indices/indices.hpp"
 #include "indices/kp_series.hpp"
 #include "io/json/document.hpp"
