@@ -150,10 +150,10 @@ Cells headings_of(const std::vector<Parameter>& parameters) {
         headings.resize(std::max(headings.size(), each.first + each.count), "unnamed");
         for (std::size_t i = 0; i < each.count; ++i) {
             const std::string unit = has_unit ? " (" + each.unit + ")" : "";
-            headings[each.first + i] =
-                each.energies.size() == each.count ? each.name + " " + each.energies[i] + unit
-                : each.count > 1                   ? fmt::format("{}_{}", each.name, i + 1)
-                                                   : each.name + unit;
+            headings[each.first + i] = each.energies.size() == each.count
+                                           ? each.name + " " + each.energies[i] + unit
+                                       : each.count > 1 ? fmt::format("{}_{}", each.name, i + 1)
+                                                        : each.name + unit;
         }
     }
     return headings;

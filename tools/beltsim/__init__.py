@@ -1,5 +1,6 @@
 """Run beltsim, and analyse and draw its results. The names below are the public interface."""
 
+from beltsim import _moved
 from beltsim.analysis.derived import (
     content,
     flux_at,
@@ -29,6 +30,7 @@ from beltsim.program import package_version
 from beltsim.running import run
 
 __version__ = package_version()
+_moved.keep_old_names()
 
 # Left out of __all__, so that `from beltsim import *` does not hide the built-in.
 open = open_dataset
