@@ -190,3 +190,19 @@ def test_a_model_supplies_what_a_run_does_not_give(cli, tmp_path):
     (tmp_path / "printed.json").write_text(printed)
     cli("run", "printed.json")
     np.testing.assert_array_equal(read_result(tmp_path / "printed.nc")["psd"], result["psd"])
+
+
+@pytest.mark.parametrize(
+    ("keys", "flags", "shells"),
+    [
+        ({}, [], {"edges": [3, 4, 4.5, 6]}),
+        ({}, ["--set=l_star.cells=20"], {"min": 3, "max": 6, "cells": 20}),
+        ({"l_star": {"cells": 8}}, [], {"min": 3, "max": 6, "cells": 8}),
+        ({"l_star": {"min": 2}}, ["--set=l_star.max=5"], {"min": 2, "max": 5, "cells": 3}),
+    ],
+)
+def test_a_models_edges_give_what_even_shells_lack(cli, tmp_path, keys, flags, shells):
+    write_run(tmp_path, "mine.json", l_star={"edges": [3, 4, 4.5, 6]}, radial_diffusion="none")
+    (tmp_path / "run.json").write_text(json.dumps({"model": "mine.json"} | keys))
+    printed = cli("check", "run.json", *flags).stdout
+    assert json.JSONDecoder().raw_decode(printed)[0]["l_star"] == shells

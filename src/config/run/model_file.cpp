@@ -3,11 +3,13 @@
 #include "config/run/spec/run_spec.hpp"
 #include "core/error.hpp"
 #include "core/locate.hpp"
+#include "io/text/strings.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <array>
 
 namespace beltsim::config {
 namespace {
@@ -54,6 +56,34 @@ std::vector<std::string> variable_names(const json::Source& source) {
     return names;
 }
 
+/// Where a run gives min, max or cells of an axis that the model gives by its edges, the others are
+/// those of the edges.
+json::Source with_even_axes(json::Source model, const json::Json& run,
+                            const std::vector<std::string>& overrides) {
+    using Pointer = json::Json::json_pointer;
+    for (const std::string axis : {"l_star", "grid.pitch_angle", "grid.energy"}) {
+        const Pointer place("/" + text::replace_all(axis, ".", "/"));
+        const auto is_given = [&](const char* key) {
+            return run.contains(place / key) ||
+                   std::ranges::any_of(overrides, [&](const std::string& each) {
+                       return each.starts_with(fmt::format("{}.{}=", axis, key));
+                   });
+        };
+        if (!model.root().contains(place / "edges") ||
+            std::ranges::none_of(std::array{"min", "max", "cells"}, is_given)) {
+            continue;
+        }
+        json::Json keys = model.root();
+        if (const json::Json edges = keys[place / "edges"]; edges.is_array() && !edges.empty()) {
+            keys[place].erase("edges");
+            keys[place].update(
+                {{"min", edges.front()}, {"max", edges.back()}, {"cells", edges.size() - 1}});
+            model = json::Source(json::to_text(keys), model.file());
+        }
+    }
+    return model;
+}
+
 } // namespace
 
 json::Base model_base() {
@@ -80,7 +110,7 @@ RunDocument read_run_document(const std::filesystem::path& file,
             throw InputError(model.string() + ": a model is an object with the keys of a run, and "
                                               "without a model of its own.");
         }
-        source.underlay(base, run_spec(), model_base().sections);
+        source.underlay(with_even_axes(base, root, overrides), run_spec(), model_base().sections);
     }
     source.apply(overrides);
     return {source.check(run_spec(variable_names(source))), model};
