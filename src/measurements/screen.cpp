@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <deque>
 #include <map>
 #include <numbers>
 #include <numeric>
@@ -15,7 +16,10 @@ namespace beltsim::measurements {
 namespace {
 
 constexpr double spike_factor = 10;
+/// Flux changes more over a gap. Five years of GOES-13 pass 10 there nine times, and 30 never.
+constexpr double spike_factor_after_gap = 30;
 constexpr int judged_hours = 3;
+constexpr std::size_t least_neighbours = 3;
 
 double quantile(std::vector<double>& values, double share) {
     const auto place = values.begin() + static_cast<long>(share * double(values.size()));
@@ -23,7 +27,7 @@ double quantile(std::vector<double>& values, double share) {
     return *place;
 }
 
-/// The values of one energy and direction in the last hours.
+/// The values of one energy and direction in the last hours, or the last few.
 class Neighbours {
   public:
     void add(double hour, double& flux) {
@@ -38,15 +42,17 @@ class Neighbours {
         if (unjudged_.empty()) {
             return 0;
         }
-        std::erase_if(recent_, [&](const auto& each) {
-            return each.first > hour || each.first <= hour - judged_hours;
-        });
+        const auto is_old = [&] { return recent_.front().first <= hour - judged_hours; };
+        while (recent_.size() > least_neighbours && is_old()) {
+            recent_.pop_front();
+        }
+        const double factor = !recent_.empty() && is_old() ? spike_factor_after_gap : spike_factor;
         std::vector<double> values(recent_.size());
         std::ranges::transform(recent_, values.begin(), &std::pair<double, double>::second);
-        const double median = values.size() > 2 ? quantile(values, 0.5) : not_given;
+        const double median = values.size() >= least_neighbours ? quantile(values, 0.5) : not_given;
         std::size_t count = 0;
         for (double* flux : std::exchange(unjudged_, {})) {
-            if (*flux <= 0 || *flux > median * spike_factor || *flux < median / spike_factor) {
+            if (*flux <= 0 || *flux > median * factor || *flux < median / factor) {
                 *flux = not_given;
                 ++count;
             }
@@ -55,7 +61,7 @@ class Neighbours {
     }
 
   private:
-    std::vector<std::pair<double, double>> recent_;
+    std::deque<std::pair<double, double>> recent_;
     std::vector<double*> unjudged_;
 };
 
@@ -74,7 +80,8 @@ double hour_of(const Averaging& averaging) {
 
 } // namespace
 
-std::vector<std::string> screen(Measurements& measured, double until_s) {
+std::vector<std::string> screen(Measurements& measured, double until_s, double from_s,
+                                double to_s) {
     struct Row {
         double hour;
         MeasuredTable* table;
@@ -110,8 +117,10 @@ std::vector<std::string> screen(Measurements& measured, double until_s) {
         if (row + 1 == rows.end() || row[1].hour != row->hour) {
             for (Neighbours* channel : std::exchange(touched, {})) {
                 const std::size_t found = channel->judge(row->hour);
-                count += found;
-                last_s = found > 0 ? 3600 * row->hour : last_s;
+                if (found > 0 && averaging.end_s > from_s && averaging.start_s < to_s) {
+                    count += found;
+                    last_s = 3600 * row->hour;
+                }
             }
         }
     }

@@ -65,9 +65,12 @@ class SwpcReader {
         } catch (const InputError& error) {
             fail(error.what());
         }
-        check_energy(members["energy"]);
+        // However a label is spaced, it is one channel.
+        std::string energy =
+            text::replace_all(std::string(text::trim(members["energy"])), "\u00a0", " ");
+        check_energy(energy);
         const double value = flux.value_or(not_given);
-        const auto [place, added] = flux_[members["energy"]].try_emplace(time_s, value);
+        const auto [place, added] = flux_[std::move(energy)].try_emplace(time_s, value);
         if (!added && place->second != value && !std::isnan(value)) {
             fail(fmt::format("repeats a time and an energy with another flux.{}",
                              satellites_differ_ ? " Keep the items of one satellite." : ""));

@@ -44,6 +44,8 @@ Array to_array(std::vector<double> values) {
 
 NB_MODULE(_core, module) {
     module.doc() = "The program's own code. It is no public interface.";
+    // A table that Python has cached may outlive the module, which is no fault to tell a user of.
+    nanobind::set_leak_warnings(false);
     spdlog::set_default_logger(spdlog::stderr_logger_mt("beltsim"));
     spdlog::set_pattern("%l: %v");
     nanobind::register_exception_translator(beltsim::python::translate_error);

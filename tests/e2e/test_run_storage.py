@@ -26,6 +26,7 @@ LONG = SHELLS | {
     "time": {"start": "2020-01-01", "duration": "40 d", "step": "3 h"},
     "output": {"every": "3 h"},
 }
+OTHER_GROUP = 4242 if os.geteuid() == 0 else max([os.getegid(), *os.getgroups()])
 EXTENDED = ("--set=time.duration=966 h",)
 REWOUND = (*EXTENDED, "--rewind", "--set=kp.318=7")
 RESUME = ("run", "run.json", "--resume", "--threads=1")
@@ -130,13 +131,12 @@ def test_a_rewind_never_changes_what_a_reader_without_a_lock_sees(cli, result, t
 
 @pytest.mark.parametrize("how", ["rewound", "linked"])
 def test_a_copy_keeps_the_mode_and_the_group(cli, result, tmp_path, how):
-    group = 4242 if os.geteuid() == 0 else max([os.getegid(), *os.getgroups()])
-    os.chown(result, -1, group)
+    os.chown(result, -1, OTHER_GROUP)
     result.chmod(0o640)
     (tmp_path / "link").hardlink_to(result)
     resume(cli, tmp_path, *(REWOUND if how == "rewound" else EXTENDED))
     assert not result.samefile(tmp_path / "link")
-    assert (result.stat().st_mode & 0o777, result.stat().st_gid) == (0o640, group)
+    assert (result.stat().st_mode & 0o777, result.stat().st_gid) == (0o640, OTHER_GROUP)
 
 
 def test_an_empty_checkpoint_blocks_nothing(cli, tmp_path):
@@ -152,10 +152,14 @@ def test_an_empty_checkpoint_blocks_nothing(cli, tmp_path):
 def test_records_past_an_older_checkpoint_are_kept(cli, finished, result, tmp_path):
     resume(cli, tmp_path, *EXTENDED)
     content = result.read_bytes()
+    os.chown(result, -1, OTHER_GROUP)
+    result.chmod(0o640)
     shutil.copy(finished / "run.nc.checkpoint", tmp_path)
     assert resume(cli, tmp_path) == 40 * DAY_S
     assert_same_values(finished / "run.nc", result)
-    assert (tmp_path / "run.kept-1.nc").read_bytes() == content
+    kept = tmp_path / "run.kept-1.nc"
+    assert kept.read_bytes() == content
+    assert (kept.stat().st_mode & 0o777, kept.stat().st_gid) == (0o640, OTHER_GROUP)
 
 
 def test_a_checkpoint_that_was_put_aside_serves_when_its_result_is_back(cli, result, tmp_path):

@@ -78,6 +78,8 @@ def test_the_files_of_feeds_and_archives(faults, name, indices):
         ("time,Den_P (#/cm^3),Vsw,Pdyn", "1,700,24.5", "p_dyn v_sw"),
         ("time,proton_density,alpha_density,proton_speed,alpha_speed", "25,1,700,1", "p_dyn v_sw"),
         ("time,density,speed,pressure", "25,700,99.99", "p_dyn v_sw"),
+        ("EPOCH_TIME_YYYY-MM-DDTHH:MM:SS.SSSZ,BZ__GSM_NT", "-12", "bz"),
+        ("time,KP1800,DST1800", "57,-150", "kp dst"),
         ("time,SYM_H,ASY_H", "-150,30", "dst"),
         ("time,sym-h (nT),Dst", "-100,-150", "dst"),
         ("time,dstValue,versionCode", "-150,0", "dst"),
@@ -163,6 +165,11 @@ def test_flagged_rows_are_left_out(saved, flag, good, bad):
     assert first_values(saved(table(f"time,{flag},bz", f"{bad},8"))) == {}
     flux = table(f"time,{flag},>2 MeV", f"{bad},1e5") + f"2026-03-01T03:00Z,{good},300\n"
     assert beltsim.read_track(saved(flux))["measured"].dropna("point").values.tolist() == [300]
+
+
+def test_an_inactive_craft_gives_no_index(faults):
+    bz = _core.read_indices(faults / "flags" / "inactive.csv")[0]["bz"]
+    assert (list(bz["start"] - START_S), list(bz["value"])) == ([60, 120, 180], [-12] * 3)
 
 
 def test_a_wild_value_of_a_live_feed_is_a_gap(saved):
@@ -251,6 +258,13 @@ def test_a_change_of_satellite_is_followed_with_a_warning(saved, check):
     assert "warning: a.json: the satellite changes. The satellite of 2026-03-01T00:10" in log
     saved(swpc([18, 18]), "a.json")
     assert "check the longitude" in check(geostationary={"file": "a.json", "longitude": "-75 deg"})
+
+
+@pytest.mark.parametrize("label", [" >=2 MeV ", ">=2\xa0MeV"])
+def test_a_channel_is_one_however_its_label_is_spaced(saved, label):
+    items = swpc([19, 19, 19])
+    items[1]["energy"] = label
+    assert beltsim.read_track(saved(items))["measured"].values.tolist() == [300] * 3
 
 
 def test_swpc_channels_with_bounds_stand_at_their_geometric_mean(saved):

@@ -18,7 +18,6 @@ from beltsim.io.measurements import files_named
 from beltsim.program import NEWEST_MODEL
 
 T = pd.Timestamp
-COARSE = ["--set=l_star.cells=8", "--set=grid.pitch_angle.cells=6", "--set=grid.energy.cells=10"]
 
 
 @pytest.fixture
@@ -77,7 +76,7 @@ def test_march_2013_goes_from_two_dates_to_a_picture_in_two_commands(feeds, cli,
     flux = flux_table(tmp_path / "march")["flux"].resample("h").mean()
     np.testing.assert_allclose(flux, goes13(shared)[2.0][flux.index], rtol=1e-5)
 
-    second = [sys.executable, "-m", "beltsim.cli.run_and_plot", "march/run.json", *COARSE]
+    second = [sys.executable, "-m", "beltsim.cli.run_and_plot", "march/run.json", "--threads=1"]
     subprocess.run(second, cwd=tmp_path, check=True, capture_output=True)
     assert (tmp_path / "run.png").read_bytes().startswith(b"\x89PNG")
     with beltsim.open(tmp_path / "run.nc") as data:

@@ -14,6 +14,7 @@ from mock_feeds import DAY, FAULTS, MockFeeds, goes13
 
 from beltsim.cli.forecast import main
 from beltsim.fetch import download
+from beltsim.forecast.schedule import Schedule
 
 FIRST = pd.Timestamp("2015-08-01T06:20")
 COARSE = {
@@ -71,6 +72,8 @@ def test_a_service_with_outages_revisions_spikes_and_a_new_satellite(feeds, shar
         errors.append(np.log(hourly[now : now + DAY].mean() / flux["median"]))
     print(f"median factor of day 1 over {days} days: {np.exp(np.nanmedian(np.abs(errors))):.2f}")
     assert np.nanmedian(np.abs(errors)) < np.log(2.5)
+    # Some of the spikes are the only row in a gap of GOES-13's own.
+    assert Schedule(tmp_path / "run.json").measured_at_orbit(now, 2).max() < 2 * hourly.max()
 
 
 def test_a_run_of_the_users_gets_the_inputs_and_its_own_orbit(feeds, tmp_path):

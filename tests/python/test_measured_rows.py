@@ -80,6 +80,24 @@ def test_spikes_and_zeros_are_gaps_for_both_keys(write, cli, step, rows, value):
         assert f"left out {len(rows)} value" in cli("check", write(table, **keys)).stderr
 
 
+@pytest.mark.parametrize(("step", "gap"), [("5min", 60), ("5min", 400), ("1h", 5), ("3h", 1)])
+@pytest.mark.parametrize("value", [2e5, 1e-2])
+def test_a_lone_spike_in_an_outage_is_a_gap(write, step, gap, value):
+    table = steady(step)
+    table.iloc[-gap:] = np.nan
+    expected = day_one(write(table))
+    table.iloc[-1] = value
+    assert day_one(write(table)) == pytest.approx(expected, rel=1e-6)
+    table.iloc[-1] = 20 * 300
+    assert day_one(write(table)) > 1.5 * expected
+
+
+def test_spikes_outside_the_run_get_no_warning(write, cli):
+    rows = steady("1h", end=NOW + pd.Timedelta(days=2))
+    rows.iloc[-5] = 2e5
+    assert "left out" not in cli("check", write(rows)).stderr
+
+
 def test_a_change_that_stays_is_believed(write):
     rows = steady()
     rows.iloc[-12 * 12 :] = 3
@@ -165,6 +183,21 @@ def test_a_channel_from_just_above_2_mev_is_scored(write):
     assert measured.between(310, 380).all()
 
 
+def test_a_replay_takes_the_files_of_goes_r(write, shared, tmp_path):
+    def kp(_):
+        return pd.Series(2.0, pd.date_range("2024-04-01", "2024-05-20", freq="3h"))
+
+    source = {"file": str(shared / "data/goes16/*.nc"), "longitude": "-75 deg"}
+    config = write(steady(), kp=kp, geostationary=source, time={"start": "2024-05-09"})
+    flags = "--replay", "2024-05-10", "2024-05-12", "--days", "1", "--orbit-only"
+    assert main([str(config), "-o", str(tmp_path), *flags]) == 0
+    measured = [
+        row["measured"] for row in json.loads((tmp_path / "replay.json").read_text())["forecasts"]
+    ]
+    assert len(measured) == 2
+    assert min(measured) > 0
+
+
 def test_a_refused_resume_names_the_month_before_the_start(write, cli):
     rows = steady("1h").shift(-1, "D")
     cli("run", write(rows), "--threads", 1, "--set", "time.end=2026-03-01T06:00")
@@ -176,19 +209,43 @@ def test_a_refused_resume_names_the_month_before_the_start(write, cli):
     assert before != now
 
 
+def goes(file):
+    return ["--set=geostationary.longitude=-75deg", f"--set=geostationary.file={file}"]
+
+
+# Without any flux, day 1 is the model's own: 270 pfu and 28%.
 @pytest.mark.parametrize(
-    ("file", "flux", "chance"),
+    ("flags", "flux", "chance", "warning"),
     [
-        ("spike/one_spike.json", 240, 0.16),
-        ("spike/zeros.json", 240, 0.16),
-        ("daily_stamp/dates.csv", 180, 0.07),
+        (goes("spike/one_spike.json"), 240, 0.16, "1 value as spikes"),
+        (goes("spike/zeros.json"), 240, 0.16, "10 values as spikes or zeros"),
+        (goes("daily_stamp/dates.csv"), 180, 0.07, ""),
+        ([*goes("cadence/goes.json"), "--set=indices.file=cadence/bz_minutes.csv"], 230, 0.14, ""),
+        (goes('["outage/empty_list.json", "spike/clean.json"]'), 240, 0.16, "as in an outage"),
+        (["--kp-forecast", "outage/no_bytes.txt"], 270, 0.28, "It is held there"),
+        (["--set=indices.file=outage/header_only.csv"], 270, 0.28, "as in an outage"),
     ],
 )
-def test_the_shared_faults_have_their_right_results(shared, tmp_path, file, flux, chance):
-    folder = shared / "faults/feeds"
-    source = json.dumps({"file": str(folder / file), "longitude": "-75 deg"})
-    flags = ["-o", str(tmp_path), "--now", "2026-03-03", "--set", f"geostationary={source}"]
-    assert main([str(folder / "run.json"), *flags, "--days", "1", "--threads", "1"]) == 0
+def test_the_shared_faults_have_their_right_results(
+    shared, cli, tmp_path, flags, flux, chance, warning
+):
+    usual = ["run.json", "-o", tmp_path, "--now", "2026-03-03", "--days", 1, "--threads", 1]
+    log = cli("forecast", *usual, *flags, cwd=shared / "faults/feeds").stderr
     day = json.loads((tmp_path / "forecast.json").read_text())["days"][0]
     assert day["geostationary_flux"]["median"] == pytest.approx(flux, rel=0.1)
     assert day["alert_chance"] == pytest.approx(chance, abs=0.02)
+    assert warning in log
+    # Cron mails whatever else a command prints.
+    assert all(line.startswith("warning: ") for line in log.splitlines())
+
+
+@pytest.mark.parametrize(
+    ("file", "warning"),
+    [
+        ("unit_slip/no_unit.csv", "3.0 decades below"),
+        ("serial_time/spreadsheet.csv", "day numbers"),
+    ],
+)
+def test_the_shared_tracks_get_their_warnings(shared, cli, file, warning):
+    source = f"--set=assimilate={json.dumps([{'file': file}])}"
+    assert warning in cli("check", "run.json", source, cwd=shared / "faults/feeds").stderr

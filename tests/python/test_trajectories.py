@@ -115,6 +115,7 @@ POSITIONS = "time,x_geo,y_geo,z_geo\n2013-03-17T00:00Z,4,0,0\n2013-03-17T01:00Z,
         ("time,l_star\n2013-03-17,4\n", "neither elements nor positions"),
         (POSITIONS.replace("0,4,0", "0,0,0"), "01:00 is inside the Earth"),
         (POSITIONS.replace("T01", "T00"), "has two positions"),
+        (POSITIONS.replace("2013-03-17T0", "41350.").replace(":00Z", ""), "\nIts times are"),
     ],
 )
 def test_a_bad_orbit_is_refused_with_the_cause(read, text, message):

@@ -74,7 +74,8 @@ Heading::Heading(std::string_view text) : label(trim(text)), name(label) {
     const std::size_t comma = whole.find(',');
     const std::size_t suffix = whole.find_last_of("_ /");
     // CDAWeb has many names for its times, and ends each with their layout.
-    if (const std::size_t layout = whole.find("_yyyy-mm-ddThh"); layout != std::string_view::npos) {
+    if (const std::size_t layout = lower(whole).find("_yyyy-mm-ddthh");
+        layout != std::string_view::npos) {
         split(layout, whole.size());
         name = "time";
     } else if (comma != std::string_view::npos && comma < whole.find_first_of("([")) {

@@ -155,8 +155,10 @@ def positions_of(track: xr.Dataset) -> tuple[Floats, Floats]:
     """A track's UTC seconds, and its positions in GEO [R_E]."""
     frame = frame_of(track)
     if frame is None or track["time"].dtype.kind != "M":
+        hint = "" if frame is None else "\nIts times are numbers. Write them as 2013-03-17T06:00Z."
         raise InputError(
             f"{name_of(track)}: T89 needs dates and a position, such as x_geo, y_geo and z_geo."
+            + hint
         )
     seconds = to_seconds(track["time"])
     positions = np.column_stack([track[f"{axis}_{frame}"] for axis in "xyz"])

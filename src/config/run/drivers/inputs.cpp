@@ -58,7 +58,9 @@ std::optional<measurements::Measurements> measured_in(const Node& source, measur
     if (source.has("longitude")) {
         draft.add_warnings(settle_longitudes(measured, source["longitude"].number()));
         const double origin_s = measured.dated() ? draft.run.window.start_utc_s.value_or(0) : 0;
-        draft.add_warnings(screen(measured, origin_s + draft.measured_until_s));
+        draft.add_warnings(screen(measured, origin_s + draft.measured_until_s,
+                                  origin_s - drivers::lead_in_s,
+                                  origin_s + draft.run.window.duration_s));
     }
     return measured;
 }
