@@ -1,7 +1,6 @@
 """Orbits through a run of years: against geostationary_flux, the maps of the probes, and AE8."""
 
 import argparse
-import re
 import sys
 from pathlib import Path
 
@@ -18,6 +17,8 @@ from beltsim.orbits import pictures
 from beltsim.plots import style
 from beltsim.plots.pages import two_digits
 from beltsim.skill import maps
+from beltsim.skill.page import with_block
+from beltsim.skill.study import table as markdown
 
 sys.path.insert(0, str(SHARED))
 import score_belt
@@ -29,11 +30,6 @@ POSITION = ["x_geo", "y_geo", "z_geo"]
 # On this orbit the two give the same L to about 1%.
 QUIET_KP = 1
 HALF_BIN = 0.05
-
-
-def markdown(header, rows):
-    lines = [header, ["---"] * len(header), *rows]
-    return "\n".join("| " + " | ".join(line) + " |" for line in lines)
 
 
 def against_geostationary_flux(result, orbit, targets):
@@ -153,9 +149,7 @@ def main():
     arguments = parser.parse_args()
     result, targets = beltsim.open(arguments.result), Targets()
     orbits = {name: beltsim.orbit(result, name, step=300).drop_dims("time") for name in ORBITS}
-    first, last = (f"{time:%Y-%m-%d}" for time in result.indexes["time"][[0, -1]])
     tables = {
-        "run": f'The run is "{orbits["gps"].attrs["result"]}", from {first} to {last}.',
         "ae8": against_ae8(orbits),
         "geostationary": against_geostationary_flux(result, orbits["geo:-75"], targets),
         "maps": against_maps(result, targets),
@@ -164,8 +158,7 @@ def main():
     if arguments.write:
         text = MANUAL.read_text()
         for name, table in tables.items():
-            block = f"(?s)(?<=<!-- {name} -->\n).*?(?=<!-- end -->)"
-            text = re.sub(block, lambda _, table=table: f"\n{table}\n\n", text)
+            text = with_block(text, name, table)
         MANUAL.write_text(text)
         draw(orbits, MANUAL.with_suffix(".png"))
     return targets.status

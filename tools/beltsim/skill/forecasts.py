@@ -225,8 +225,8 @@ def whole_model(study: Study) -> Finding:
             [f"MagEIS, {rows['issued'].nunique()} forecasts", "1 day ahead", "2 days", "3 days"],
             lines,
         )
-        + "\n\nAt geostationary orbit, these forecasts and those of the outer boundary alone differ "
-        f"by a median factor of {factor:.2f}, and by {largest:.2f} at most."
+        + "\n\nAt geostationary orbit, these forecasts and those of the outer boundary alone "
+        f"differ by a median factor of {factor:.2f}, and by {largest:.2f} at most."
     )
     target = Target("Whole model over its outer boundary: median factor", factor, most=1.25)
     return Finding(text, targets=[target])

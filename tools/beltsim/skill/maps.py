@@ -34,7 +34,7 @@ def is_map(file: PathLike) -> bool:
 
 
 def read_maps(files: Iterable[PathLike]) -> pd.DataFrame:
-    """The points of CSV files: time, L, energy_mev, view, and log_flux with its floor and ceiling."""
+    """The points of CSV files: time, L, energy_mev, view, log_flux, floor and ceiling."""
     return pd.concat(map(_read_map, files), ignore_index=True)
 
 
