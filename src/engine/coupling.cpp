@@ -65,6 +65,12 @@ void CoupledStep::solve_stage(Call& call, double span_s, double share, const She
                               const After& after) {
     const ShellArrays pull = arrays_of(call.states, &ShellState::pull);
     const ShellArrays swept = arrays_of(arrays_, &Arrays::swept);
+    for (std::size_t n = 0; n < shells_.size(); ++n) {
+        // A shell that the boundary has just passed keeps hold · g, so its old holds must go.
+        if (radial_.is_pinned(n, share)) {
+            std::ranges::fill(*pull[n], 0);
+        }
+    }
     for (const bool is_strict : {false, true}) {
         for (Ledger& ledger : rates_) {
             std::ranges::fill(ledger.precipitated, 0);

@@ -43,6 +43,25 @@ def test_a_side_that_follows_the_last_closed_shell_leaves_no_hole(storm):
     np.testing.assert_allclose(seen[-4:], followed.boundary_flux[-4:], rtol=0.05)
 
 
+def test_shells_hold_the_boundarys_value_from_the_step_in_which_it_passes_them(tmp_path):
+    sides = ("low_pitch_angle", "low_energy", "high_energy", "inner_l", "outer_l")
+    config = {
+        "l_star": {"min": 3, "max": 6, "cells": 10},
+        "grid": {
+            "pitch_angle": {"cells": 8},
+            "energy": {"min": "0.1 MeV", "max": "3 MeV", "cells": 12},
+        },
+        "kp": {"values": [2, 2, 6]},
+        "radial_diffusion": "ozeke",
+        "lifetimes": ["1 h"],
+        "initial": {"psd": 100},
+        "boundaries": {side: {"psd": 1} for side in sides},
+        "time": {"duration": "9 h", "step": "3 h", "method": "backward-euler"},
+    }
+    result = beltsim.run(config | FOLLOWED, tmp_path / "run.nc", quiet=True)
+    np.testing.assert_allclose(result.psd[-1].sel(l_star=slice(4.4, None)), 1, rtol=0.01)
+
+
 def test_a_scale_reaches_the_belt_and_not_the_satellite(storm):
     plain = storm(FOLLOWED)
     raised = storm(FOLLOWED | scaled("1 + kp * E^2 / (1 + E^2)"))
