@@ -17,8 +17,8 @@ DOUBLED = (60, 56, 32, 30)
 REFERENCE = (120, 112, 64, 15)
 
 
-def run(folder, grid, repeats=1):
-    """The cost of a run on two threads, and its values for the measure."""
+def run(folder, grid, repeats=1, threads=2, more=()):
+    """The cost of a run, and its values for the measure."""
     shells, energies, angles, minutes = grid
     settings = [
         f"l_star.cells={shells}",
@@ -28,9 +28,10 @@ def run(folder, grid, repeats=1):
         "grid.level_l_star=7",
         "solver.tolerance=1e-4",
         "output.every=12 h",
+        *more,
     ]
     config = ROOT / "config" / "storm_2013_03.json"
-    cost, result = simulate(config, folder, settings, threads=2, repeats=repeats)
+    cost, result = simulate(config, folder, settings, threads, repeats)
     return cost, log_psd(result)
 
 
