@@ -29,7 +29,10 @@ double memory_estimate_bytes(const Model& model) {
         model.solver.scheme == fv::Scheme::linear) {
         per_cell += 90 * std::log2(cells);
     }
-    return shells * cells * per_cell * (model.estimate_error || model.extrapolate ? 1.25 : 1);
+    // The shells share the work space in single precision.
+    constexpr double shared_per_cell = 400;
+    return cells * (shells * per_cell + shared_per_cell) *
+           (model.estimate_error || model.extrapolate ? 1.25 : 1);
 }
 
 struct Simulation::Parts {

@@ -12,8 +12,8 @@ namespace {
 
 /// A step on an uneven grid with a slanted side, two turning tensors and a steep spectrum.
 struct Step {
-    explicit Step(unsigned seed)
-        : random(seed), mesh(slanted_mesh()), sum(mesh, 2), plain(mesh.shape()),
+    explicit Step(unsigned seed, double refinement = 1)
+        : random(seed), mesh(slanted_mesh(refinement)), sum(mesh, 2), plain(mesh.shape()),
           fitted(mesh.shape()), weight(mesh.shape().array()), old(weight) {
         const int size = mesh.shape().size();
         std::vector<Tensor> total(size);
@@ -43,9 +43,10 @@ struct Step {
 
     double draw(double from, double to) { return from + (to - from) * double(random()) / 0x1p32; }
 
-    Mesh slanted_mesh() {
+    Mesh slanted_mesh(double refinement) {
         const auto edges = [&](double fewest, double most) {
-            std::vector<double> values(static_cast<std::size_t>(draw(fewest, most)) + 1);
+            std::vector<double> values(static_cast<std::size_t>(refinement * draw(fewest, most)) +
+                                       1);
             for (std::size_t i = 1; i < values.size(); ++i) {
                 values[i] = values[i - 1] + draw(0.7, 1.3) / double(values.size());
             }
@@ -112,6 +113,19 @@ TEST_CASE("single precision agrees with double in every cell and on every side, 
         CHECK(difference < 1e-3 * traffic);
     }
     CHECK(converged > 170);
+}
+
+TEST_CASE("single precision agrees with double on a mesh that no cache holds") {
+    const Step step(3, 30);
+    REQUIRE(step.mesh.shape().size() > 150'000);
+    REQUIRE(single::Solver::suits(step.mesh.shape(), {}));
+    single::Solver solver;
+    Array quick = step.old;
+    REQUIRE(step.solve_in_single(solver, quick).converged);
+    Array exact = quick;
+    const Problem problem{step.mesh, step.fitted, step.weight, step.old, {}};
+    REQUIRE(Solver(step.mesh, {.tolerance = 1e-8}).solve(problem, exact).converged);
+    CHECK(largest_relative_change(quick, exact, 1e-300) < 1e-4);
 }
 
 TEST_CASE("a work space's result does not depend on the meshes that it served before") {

@@ -58,9 +58,9 @@ BELTSIM_KERNEL void part_rows(const float* rows, std::ptrdiff_t pitch, const Lev
                               float* even, float* odd) {
     const std::ptrdiff_t p = coarse.pitch;
     const std::ptrdiff_t columns = coarse.columns;
-    for (std::ptrdiff_t r = 0; r < p; r += lanes) {
-        const bool has_second = 2 * r + lanes < pitch;
-        for (std::ptrdiff_t i = 0; i < columns; ++i) {
+    for (std::ptrdiff_t i = 0; i < columns; ++i) {
+        for (std::ptrdiff_t r = 0; r < p; r += lanes) {
+            const bool has_second = 2 * r + lanes < pitch;
             const Lanes a = at(rows + i * pitch + 2 * r);
             const Lanes b = has_second ? at(rows + i * pitch + 2 * r + lanes) : Lanes{};
             at(even + i * p + r) = __builtin_shufflevector(a, b, 0, 2, 4, 6, 8, 10, 12, 14);
@@ -74,9 +74,9 @@ BELTSIM_KERNEL void merge_rows(const Level& coarse, std::ptrdiff_t pitch, float*
     const float *even = coarse.even.x.data(), *odd = coarse.odd.x.data();
     const std::ptrdiff_t p = coarse.pitch;
     const std::ptrdiff_t columns = coarse.columns;
-    for (std::ptrdiff_t r = 0; r < p; r += lanes) {
-        const bool has_second = 2 * r + lanes < pitch;
-        for (std::ptrdiff_t i = 0; i < columns; ++i) {
+    for (std::ptrdiff_t i = 0; i < columns; ++i) {
+        for (std::ptrdiff_t r = 0; r < p; r += lanes) {
+            const bool has_second = 2 * r + lanes < pitch;
             const Lanes a = at(even + i * p + r);
             const Lanes b = at(odd + i * p + r);
             float* out = rows + i * pitch + 2 * r;
@@ -120,25 +120,18 @@ BELTSIM_KERNEL float find_weights(Level& level) {
     float *below = level.below.data(), *above = level.above.data();
     const std::ptrdiff_t p = level.pitch;
     const std::ptrdiff_t end = level.columns * p;
-    for (std::ptrdiff_t r = 0; r < p; r += lanes) {
-        Lanes down{};
-        Lanes up{};
-        std::ptrdiff_t k = r;
-        for (; k < end; k += p) {
-            const Lanes pivot = -at(pivots + k);
-            const Lanes carried = at(line.west + k) * pivot;
-            down = (at(south.west + k) + at(south.middle + k) + at(south.east + k)) * pivot +
-                   carried * down;
-            up = (at(north.west + k) + at(north.middle + k) + at(north.east + k)) * pivot +
-                 carried * up;
-            at(below + k) = down;
-            at(above + k) = up;
-        }
-        for (k -= 2 * p; k >= 0; k -= p) {
-            const Lanes carried = at(line.east + k) * at(pivots + k);
-            at(below + k) = down = at(below + k) - carried * down;
-            at(above + k) = up = at(above + k) - carried * up;
-        }
+    for (std::ptrdiff_t k = 0; k < end; k += lanes) {
+        const Lanes pivot = -at(pivots + k);
+        const Lanes carried = at(line.west + k) * pivot;
+        at(below + k) = (at(south.west + k) + at(south.middle + k) + at(south.east + k)) * pivot +
+                        carried * at(below + k - p);
+        at(above + k) = (at(north.west + k) + at(north.middle + k) + at(north.east + k)) * pivot +
+                        carried * at(above + k - p);
+    }
+    for (std::ptrdiff_t k = end - p - lanes; k >= 0; k -= lanes) {
+        const Lanes carried = at(line.east + k) * at(pivots + k);
+        at(below + k) -= carried * at(below + k + p);
+        at(above + k) -= carried * at(above + k + p);
     }
     float largest = 0;
 #pragma omp simd reduction(max : largest)
@@ -175,31 +168,22 @@ BELTSIM_KERNEL void galerkin_product(const Level& level, Matrix& coarse) {
     }
 }
 
-/// Takes from a value the terms of the rows below and above, column after column.
+/// Takes from a value the terms of the rows below and above.
 struct Neighbours {
-    [[gnu::always_inline]] Neighbours(const Half& half, const float* rows_below, std::ptrdiff_t k)
-        : south(half, -1), north(half, 1), x(rows_below), below(at(x + k)), above(at(x + k + 1)) {}
+    [[gnu::always_inline]] Neighbours(const Half& half, const float* rows_below)
+        : south(half, -1), north(half, 1), x(rows_below) {}
 
-    [[gnu::always_inline]] void subtract(std::ptrdiff_t k, std::ptrdiff_t pitch, Lanes& value) {
-        const Lanes next_below = at(x + k + pitch);
-        const Lanes next_above = at(x + k + pitch + 1);
-        value = (value - at(south.west + k) * last_below - at(south.middle + k) * below -
-                 at(south.east + k) * next_below) -
-                (at(north.west + k) * last_above + at(north.middle + k) * above +
-                 at(north.east + k) * next_above);
-        last_below = below;
-        last_above = above;
-        below = next_below;
-        above = next_above;
+    [[gnu::always_inline]] void subtract(std::ptrdiff_t k, std::ptrdiff_t p, Lanes& value) const {
+        const float *below = x + k, *above = below + 1;
+        value = (value - at(south.west + k) * at(below - p) - at(south.middle + k) * at(below) -
+                 at(south.east + k) * at(below + p)) -
+                (at(north.west + k) * at(above - p) + at(north.middle + k) * at(above) +
+                 at(north.east + k) * at(above + p));
     }
 
     Entries south;
     Entries north;
     const float* x;
-    Lanes below;
-    Lanes above;
-    Lanes last_below{};
-    Lanes last_above{};
 };
 
 template <bool alone>
@@ -210,21 +194,16 @@ template <bool alone>
     float* x = half.x.data();
     const std::ptrdiff_t p = level.pitch;
     const std::ptrdiff_t end = level.columns * p;
-    for (std::ptrdiff_t r = 0; r < p; r += lanes) {
-        Neighbours neighbours(half, rows_below, r);
-        Lanes last{};
-        std::ptrdiff_t k = r;
-        for (; k < end; k += p) {
-            Lanes value = at(rhs + k);
-            if constexpr (!alone) {
-                neighbours.subtract(k, p, value);
-            }
-            const Lanes pivot = at(pivots + k);
-            at(x + k) = last = (value - at(line.west + k) * last) * pivot;
+    const Neighbours neighbours(half, rows_below);
+    for (std::ptrdiff_t k = 0; k < end; k += lanes) {
+        Lanes value = at(rhs + k);
+        if constexpr (!alone) {
+            neighbours.subtract(k, p, value);
         }
-        for (k -= 2 * p; k >= 0; k -= p) {
-            at(x + k) = last = at(x + k) - at(line.east + k) * at(pivots + k) * last;
-        }
+        at(x + k) = (value - at(line.west + k) * at(x + k - p)) * at(pivots + k);
+    }
+    for (std::ptrdiff_t k = end - p - lanes; k >= 0; k -= lanes) {
+        at(x + k) -= at(line.east + k) * at(pivots + k) * at(x + k + p);
     }
 }
 
@@ -244,13 +223,11 @@ BELTSIM_KERNEL void odd_residual(const Level& level, float* out) {
     const std::ptrdiff_t p = level.pitch;
     const std::ptrdiff_t end = level.columns * p;
     const float* rhs = level.odd.rhs.data();
-    for (std::ptrdiff_t r = 0; r < p; r += lanes) {
-        Neighbours neighbours(level.odd, level.even.x.data(), r);
-        for (std::ptrdiff_t k = r; k < end; k += p) {
-            Lanes value = at(rhs + k);
-            neighbours.subtract(k, p, value);
-            at(out + k) = value;
-        }
+    const Neighbours neighbours(level.odd, level.even.x.data());
+    for (std::ptrdiff_t k = 0; k < end; k += lanes) {
+        Lanes value = at(rhs + k);
+        neighbours.subtract(k, p, value);
+        at(out + k) = value;
     }
 }
 

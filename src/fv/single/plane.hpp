@@ -5,8 +5,7 @@
 #include <algorithm>
 #include <array>
 
-/// A solver in single precision, for meshes that fit the processor's cache. Its loops run over
-/// whole arrays, ring and all, in whole vectors.
+/// A solver in single precision. Its loops run over whole arrays, ring and all, in whole vectors.
 namespace beltsim::fv::single {
 
 inline constexpr int lanes = 8;

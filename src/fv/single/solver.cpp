@@ -122,12 +122,10 @@ BELTSIM_KERNEL float dot(const float* a, const float* b, int count) {
 } // namespace
 
 bool Solver::suits(const Shape& shape, const SolverSettings& settings) {
-    constexpr int most_nodes = 150000;
     return (settings.scheme == Scheme::r_nlmpfa || settings.scheme == Scheme::nlmpfa) &&
            settings.accelerate && settings.linear_solver == LinearSolver::automatic &&
            settings.criterion == Criterion::cell && tolerance_of(settings) >= 1e-5 &&
-           settings.floor >= 1e-30 && shape.nx >= Multigrid::least_columns &&
-           shape.size() <= most_nodes;
+           settings.floor >= 1e-30 && shape.nx >= Multigrid::least_columns;
 }
 
 void Solver::resize(const Shape& shape) {
