@@ -12,7 +12,7 @@ import beltsim
 from beltsim.cli.forecast import main
 from beltsim.forecast import odds
 from beltsim.forecast.replay import scores_of
-from beltsim.forecast.schedule import locked
+from beltsim.io.files import locked
 
 MARKUP = "<script>alert(1)</script> & $x$"
 NOW = "2013-03-01T00:40Z"

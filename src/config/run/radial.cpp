@@ -72,7 +72,7 @@ void require_movable_side(const Node& shell, const Node& sides, const engine::Ra
     if (shell.has("formula") &&
         (shell["formula"].formula().uses("y") || shell["formula"].formula().uses("alpha_deg"))) {
         shell["formula"].fail(
-            "with \"beyond\": \"boundary\" this may not depend on the pitch angle.");
+            R"(with "beyond": "boundary" this may not depend on the pitch angle.)");
     }
 }
 

@@ -128,7 +128,7 @@ void read_forecast_and_drivers(const Node& root, Draft& draft) {
     }
     if (forecast["drivers"].is("expected") && !root.has("forecast_model")) {
         forecast["drivers"].fail(
-            "\"expected\" needs the key \"forecast_model\", as standard-3 has it.");
+            R"("expected" needs the key "forecast_model", as standard-3 has it.)");
     }
     run.forecast = {forecast["analysis"].path(), from_s};
     if (std::error_code absent;
