@@ -57,6 +57,7 @@ def test_shells_hold_the_boundarys_value_from_the_step_in_which_it_passes_them(t
         "initial": {"psd": 100},
         "boundaries": {side: {"psd": 1} for side in sides},
         "time": {"duration": "9 h", "step": "3 h", "method": "backward-euler"},
+        "output": {"every": "3 h"},
     }
     result = beltsim.run(config | FOLLOWED, tmp_path / "run.nc", quiet=True)
     np.testing.assert_allclose(result.psd[-1].sel(l_star=slice(4.4, None)), 1, rtol=0.01)
