@@ -99,7 +99,11 @@ def whole_belt(study: Study) -> Finding:
         f"between L* = 4 and 6.6. The largest flux at 100 keV is {seed.value:.2g}."
     )
     both = points.assign(model=maps.modelled(result, points))
-    pictures = {"belt.png": map_pictures.mageis(both), "rept.png": map_pictures.rept(both)}
+    pictures = {
+        "overview.png": map_pictures.overview(both),
+        "belt.png": map_pictures.mageis(both),
+        "rept.png": map_pictures.rept(both),
+    }
     return Finding(text, pictures, targets)
 
 

@@ -13,10 +13,13 @@ from beltsim.plots import style
 from beltsim.skill.pictures import date_axis
 
 
-def _pairs(points: pd.DataFrame, channels: Sequence[tuple[float, float, float]]) -> Figure:
+def _pairs(
+    points: pd.DataFrame, channels: Sequence[tuple[float, float, float]], columns: int = 1
+) -> Figure:
     """For each energy and its limits of log10(flux): `log_flux` above, and `model` below."""
-    figure = style.new_figure(9.5, 2.05 * len(channels))
-    panels = figure.subplots(2 * len(channels), sharex=True, sharey=True).reshape(-1, 2)
+    rows = 2 * len(channels) // columns
+    figure = style.new_figure(9.5, max(1.02 * rows, 3.3))
+    panels = figure.subplots(rows, columns, sharex=True, sharey=True).T.reshape(-1, 2)
     units = style.units_label(flux_units(directional=True, differential=True))
     for pair, (energy, low, high) in zip(panels, channels, strict=True):
         chosen = points[np.isclose(points["energy_mev"], energy)]
@@ -38,7 +41,11 @@ def _pairs(points: pd.DataFrame, channels: Sequence[tuple[float, float, float]])
             ax.set(ylabel=f"{name}\nL", yticks=[3, 4, 5, 6])
             date_axis(ax)
             ax.grid(False)
-        figure.colorbar(mesh, ax=pair, label=style.energy_label(energy), pad=0.01, aspect=14)
+            ax.label_outer()
+        place = "right" if columns == 1 else "top"
+        figure.colorbar(
+            mesh, ax=pair, label=style.energy_label(energy), pad=0.01, aspect=20, location=place
+        )
     figure.suptitle(f"Van Allen Probes' flux ({units}), and the model on the indices alone")
     return figure
 
@@ -48,7 +55,16 @@ def mageis(points: pd.DataFrame) -> Figure:
     return _pairs(points, [(0.054, 6, 8.5), (0.235, 3, 7.5), (0.909, 3, 6.7)])
 
 
+def _spring(points: pd.DataFrame) -> pd.DataFrame:
+    return points[points["time"].between("2015-03-01", "2015-06-03") & (points["view"] == "mean")]
+
+
 def rept(points: pd.DataFrame) -> Figure:
     """REPT around the storm of March 2015."""
-    spring = points[points["time"].between("2015-03-01", "2015-06-05") & (points["view"] == "mean")]
-    return _pairs(spring, [(1.8, 2, 6.5), (2.6, 1.5, 5.5), (5.2, 1, 4)])
+    return _pairs(_spring(points), [(1.8, 2, 6.5), (2.6, 1.5, 5.5), (5.2, 1, 4)])
+
+
+def overview(points: pd.DataFrame) -> Figure:
+    """That storm from 54 keV to 5 MeV, side by side."""
+    channels = [(0.054, 6, 8.5), (0.597, 3, 7), (2.6, 1.5, 5.5), (5.2, 1, 4)]
+    return _pairs(_spring(points), channels, columns=len(channels))
