@@ -7,8 +7,10 @@ namespace {
 
 /// The tether is slack within this factor. Where nothing is measured, it takes in the rest of the
 /// logarithm over this time.
-constexpr double slack_factor = 5;
-constexpr double tether_s = 5 * physics::seconds_per_day;
+constexpr double slack_factor = 1.2;
+constexpr double tether_s = physics::seconds_per_day;
+/// It pulls no harder beyond this further factor, since measurements have then overruled the model.
+constexpr double most_pull = 5;
 /// A member's own error need only be small beside the spread.
 constexpr double companion_tolerance = 3e-3;
 
@@ -21,7 +23,7 @@ engine::Model as_companion(engine::Model model) {
     return model;
 }
 
-/// The tether needs the free run only within its slack.
+/// The tether needs the free run only roughly.
 engine::Model as_rough(engine::Model model) {
     constexpr double rough_tolerance = 0.1;
     if (model.radial && model.stepping.step_s > 0 &&
@@ -98,9 +100,9 @@ void Ensemble::tether(std::span<double> psd, const std::function<double(std::siz
         if (const double allowed =
                 std::clamp(own, middle * (1 / slack_factor), middle * slack_factor);
             allowed != own) {
-            const double unknown = ignorance(k);
-            const double share = -std::expm1(-unknown * unknown * span_s / tether_s);
-            psd[k] *= std::pow(allowed / own, share);
+            const double square = std::pow(ignorance(k), 2);
+            const double share = -std::expm1(-square * square * span_s / tether_s);
+            psd[k] *= std::pow(std::clamp(allowed / own, 1 / most_pull, most_pull), share);
         }
     }
 }

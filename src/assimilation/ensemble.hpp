@@ -28,7 +28,8 @@ class Ensemble {
 
     /// Draws f towards the free model's where it is far from that. Corrections would otherwise
     /// add up for years where nothing is measured and electrons live long.
-    /// `ignorance` gives a value from 0 to 1 for each cell, and the pull goes with its square.
+    /// `ignorance` gives a value from 0 to 1 for each cell, and the pull goes with its fourth
+    /// power.
     void tether(std::span<double> psd, const std::function<double(std::size_t)>& ignorance,
                 double floor, double span_s) const;
 

@@ -137,10 +137,11 @@ void SmoothErrors::forget(double span_s) {
 
 void SmoothErrors::widen(const Place& place, double variance) {
     const Zone zone(place, held_from_l_);
+    // Radial diffusion would refill a bump that is narrower in L*.
+    const Reach reach{settings_.reach.l_star, settings_.reach.log_energy / 2};
     Vector bump(nodes());
     for (Eigen::Index n = 0; n < nodes(); ++n) {
-        bump[n] = closeness(place, places_[n], halved(settings_.reach)) *
-                  zone.likeness({places_[n], held_from_l_});
+        bump[n] = closeness(place, places_[n], reach) * zone.likeness({places_[n], held_from_l_});
     }
     // With a reach far below the nodes' spacing, the bump can fall between them.
     bump *= std::sqrt(variance) / std::max(stencil(place).of(bump), 0.5);

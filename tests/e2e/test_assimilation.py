@@ -189,6 +189,17 @@ def test_a_run_with_an_earlier_default_goes_on_with_todays(belt, raised):
     assert resumed["misfit_after"][8, 0] < 0.2
 
 
+def test_a_run_with_the_released_reach_and_errors_goes_on_with_todays(belt, raised):
+    points = raised(track([12, 24, 48]), 3)
+    former = {"reach": {"l_star": 1.4, "log_energy": 1.8}, "passing_error": {"size": 0.5}}
+    former |= {"lasting_error": {"size": 0.7}}
+    whole = read_result(belt("a", points, assimilation=former))
+    belt("b", points, flags=["--set", "time.duration=30 h"], assimilation=former)
+    resumed = read_result(belt("b", points, flags=["--resume"]))
+    np.testing.assert_array_equal(resumed["psd"][:6], whole["psd"][:6])
+    assert resumed["misfit_after"][8, 0] < 0.2
+
+
 @pytest.mark.parametrize("change", ["late", "revised", "moved", "withdrawn"])
 def test_a_changed_measurement_needs_a_rewind(belt, raised, change):
     points = raised(track([12, 48, 60]), [2, 3, 2])

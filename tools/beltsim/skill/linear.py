@@ -19,6 +19,7 @@ _STEP_S, _STEPS, _ERROR = 10800.0, 40, 0.25
 # The size and the memory [s] of each error, and its correlation between flat and steep angles.
 _PASSING, _LASTING = (0.5, 172800.0, 0.9), (0.4, 864000.0, 0.6)
 _REACH = 2.0
+_SLACK, _TETHER_S = np.log(1.2), 86400.0
 _CELLS = ((1, 0), (3, 2), (6, 5))
 
 
@@ -70,15 +71,22 @@ def _reference(energies: Floats, angles: Floats, misfits: Floats) -> tuple[Float
     kalman.P = block_diag(10 * priors[0], priors[1])
     kalman.F, kalman.B = np.diag(kept), np.eye(kept.size)
     kalman.Q = block_diag(*priors) * (1 - kept**2)
-    kalman.H = cells[[energy * angles.size + angle for energy, angle in _CELLS]]
+    measured = [energy * angles.size + angle for energy, angle in _CELLS]
+    kalman.H = cells[measured]
     kalman.R = _ERROR**2 * np.eye(len(_CELLS))
     # A passing error's correction is in the state, which this model never forgets.
     carried = np.where(np.arange(kept.size) < kept.size // 2, 1 - kept, 0)[:, np.newaxis]
     means, spreads = [], []
+    # What the tether has added to each cell is known, so it only shifts the misfits.
+    half, pulled = kept.size // 2, np.zeros(len(cells))
     for row in misfits:
+        away = cells[:, :half] @ kalman.x[:half, 0] + pulled
+        ignorance = cells[:, half:] @ (np.diag(kalman.P)[half:] / np.diag(priors[1]))
+        excess = away - np.clip(away, -_SLACK, _SLACK)
+        pulled += excess * np.expm1(-(ignorance**4) * _STEP_S / _TETHER_S)
         kalman.predict(u=carried * kalman.x)
-        kalman.update(row)
-        means.append(cells @ kalman.x)
+        kalman.update(row - pulled[measured])
+        means.append(cells @ kalman.x[:, 0] + pulled)
         spreads.append(np.sqrt(np.diag(cells @ kalman.P @ cells.T)))
     return np.reshape(means, (-1, energies.size, angles.size)), np.reshape(
         spreads, (-1, energies.size, angles.size)

@@ -25,7 +25,10 @@ namespace {
 using assimilation::Plan;
 
 /// The defaults of release 0.3 that are no longer.
-constexpr std::array former_defaults{std::pair{"members", "12"}};
+constexpr std::array former_defaults{std::pair{"members", "12"}, std::pair{"reach.l_star", "1.4"},
+                                     std::pair{"reach.log_energy", "1.8"},
+                                     std::pair{"passing_error.size", "0.5"},
+                                     std::pair{"lasting_error.size", "0.7"}};
 
 assimilation::Settings filter_settings(const Node& node, const drivers::Window& window) {
     const auto process = [&](const char* key) {

@@ -42,15 +42,15 @@ json::Spec filter_spec() {
          defaulted("outlier_limit", number({.min = 1, .max = 1e6}), "5",
                    "In standard deviations of the expected misfit."),
          defaulted("reach",
-                   object({defaulted("l_star", distance, "1.4", "In L*."),
-                           defaulted("log_energy", distance, "1.8", "In ln E.")}),
+                   object({defaulted("l_star", distance, "0.7", "In L*."),
+                           defaulted("log_energy", distance, "1.7", "In ln E.")}),
                    "{}", "How far a measurement's weight takes to fall to a fifth."),
-         error_process("passing_error", "0.5", R"("2 d")",
+         error_process("passing_error", "0.8", R"("2 d")",
                        "What the state is wrong by, beyond what the members show."),
-         error_process("lasting_error", "0.7", R"("30 d")",
+         error_process("lasting_error", "0.8", R"("30 d")",
                        "What the model is wrong by for weeks."),
          error_process("factors", "0.6", R"("60 d")",
-                       "The learnt factors on wave power, D_LL and the low-energy side.")});
+                       "The learnt factors on wave power, D_LL and the low-energy boundary.")});
 }
 
 } // namespace beltsim::config
