@@ -1,42 +1,41 @@
-"""One day's analysis, forecast and page, beside another release's.
-
-usage: daily_forecast.py [THAT_RELEASE'S_beltsim-forecast [THREADS]]
-"""
+"""One day's analysis, forecast and page on two cores, with GOES-13 as the only measurements."""
 
 import json
-import os
 import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from measuring import SHARED, Targets, measure
+from measuring import OURS, SHARED, Build, Cost, Targets, measure, median, parser_with_release
 
 
-def daily_cost(command, model, threads):
-    """Of the call that follows the day before's, on ten days of hourly flux."""
+def daily_cost(build: Build, model: str) -> Cost:
+    """Of the median call that follows the day before's, after ten days of hourly flux."""
     config = {
         "model": model,
         "time": {"start": "2013-02-19"},
         "indices": {"file": str(SHARED / "data/omni2/omni2_2013.dat")},
         "geostationary": {"file": str(SHARED / "data/goes13/hourly.csv"), "longitude": "-75 deg"},
     }
+    command = [*build.forecast, "run.json", "--threads", 2]
     with TemporaryDirectory() as folder:
         Path(folder, "run.json").write_text(json.dumps(config))
-        for now in "2013-03-01", "2013-03-02":
-            cost = measure([*command, "run.json", "--threads", threads, "--now", now], folder)
-    print(f"{model}: {cost.wall_s:.2f} s, {cost.cpu_s:.2f} s of CPU, {cost.memory_mb:.0f} MB")
-    return cost
+        costs = [measure([*command, "--now", f"2013-03-0{day}"], folder) for day in range(1, 5)]
+    return median(costs[1:])
+
+
+def main() -> int:
+    release = parser_with_release(__doc__).parse_args().release
+    ours = {model: daily_cost(OURS, model) for model in ("standard-2", "standard-3")}
+    for model, cost in ours.items():
+        print(f"     {model}: {cost}")
+    targets = Targets()
+    if release:
+        theirs = daily_cost(release, "standard-2")
+        print(f"     the release: {theirs}")
+        for model, cost in ours.items():
+            targets.at_most(f"{model}'s time over it", cost.wall_s / theirs.wall_s, 1 / 3)
+    return targets.status
 
 
 if __name__ == "__main__":
-    threads = sys.argv[2] if len(sys.argv) > 2 else 2
-    command = [sys.executable, "-m", "beltsim.cli.forecast"]
-    ours = {model: daily_cost(command, model, threads) for model in ("standard-2", "standard-3")}
-    targets = Targets()
-    if len(sys.argv) > 1:
-        print("The other release:")
-        os.environ.pop("PYTHONPATH", None)
-        theirs = daily_cost(["env", "-u", "BELTSIM_PROGRAM", sys.argv[1]], "standard-2", threads)
-        for model, cost in ours.items():
-            targets.at_most(f"{model} over it, in CPU time", cost.cpu_s / theirs.cpu_s, 1 / 3)
-    sys.exit(targets.status)
+    sys.exit(main())

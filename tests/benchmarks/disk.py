@@ -7,7 +7,16 @@ import tempfile
 from datetime import date, timedelta
 from pathlib import Path
 
-from measuring import PROGRAM, ROOT, SHARED, Targets, measure, simulate
+from measuring import (
+    PROGRAM,
+    ROOT,
+    SHARED,
+    Targets,
+    measure,
+    megabytes,
+    parser_with_release,
+    simulate,
+)
 
 END = date(2014, 12, 24)
 DAYS_ADDED = 7
@@ -15,11 +24,7 @@ DAYS_ADDED = 7
 FOUR_YEARS = 1451
 
 
-def megabytes(*paths):
-    return sum(Path(path).stat().st_size for path in paths) / 1e6
-
-
-def standard_run(folder, days, model="standard-1"):
+def standard_run(folder, days, model="standard-3", program=PROGRAM):
     """Runs a standard model for so many days up to END, on the indices of those years."""
     start = END - timedelta(days)
     years = range((start - timedelta(2)).year, END.year + 1)
@@ -31,7 +36,7 @@ def standard_run(folder, days, model="standard-1"):
         "indices": {"file": list(map(str, indices))},
     }
     config.write_text(json.dumps(run))
-    measure([PROGRAM, "run", config], folder)
+    measure([program, "run", config, "--overwrite"], folder)
     return config
 
 
@@ -40,18 +45,25 @@ def seconds_to_extend(config, days):
     return measure([PROGRAM, "run", config, "--resume", end], config.parent).wall_s
 
 
+def year_megabytes(folder: str, model: str, program: Path = PROGRAM) -> float:
+    return megabytes(standard_run(folder, 365, model, program).with_suffix(".nc"))
+
+
 def main():
+    release = parser_with_release(__doc__).parse_args().release
     targets = Targets()
     with tempfile.TemporaryDirectory() as folder:
         _, result = simulate(ROOT / "config/storm_2013_03.json", folder, threads=2)
-        targets.at_most("MB of the storm's checkpoint", megabytes(f"{result}.checkpoint"), 50)
+        checkpoint = Path(f"{result}.checkpoint").stat().st_size / 1e6
+        targets.at_most("MB of the storm's checkpoint", checkpoint, 50)
 
-        year = standard_run(folder, 365).with_suffix(".nc")
-        targets.at_most("MB of a standard year", megabytes(year, f"{year}.checkpoint"), 150)
-
-        year = standard_run(folder, 365, "standard-3").with_suffix(".nc")
-        targets.at_most("MB of a year of standard-3", megabytes(year), 30)
-        targets.at_most("MB of that and its checkpoint", megabytes(year, f"{year}.checkpoint"), 30)
+        large, small = (year_megabytes(folder, model) for model in ("standard-2", "standard-3"))
+        targets.at_most("MB of a year of standard-2, with its checkpoint", large, 150)
+        targets.at_most("MB of a year of standard-3, with its checkpoint", small, 30)
+        if release:
+            theirs = year_megabytes(folder, "standard-2", release.program)
+            shares = f"{large / theirs:.3f} and {small / theirs:.3f}"
+            print(f"     those are {shares} of the release's {theirs:.1f} MB")
 
         runs = [standard_run(folder, days) for days in (30, FOUR_YEARS)]
         costs = [[seconds_to_extend(run, 1 + day) for run in runs] for day in range(DAYS_ADDED)]

@@ -1,5 +1,6 @@
 """Runs commands, and measures their whole-process time and memory."""
 
+import argparse
 import os
 import subprocess
 import sys
@@ -19,6 +20,35 @@ class Cost:
     cpu_s: float
     memory_mb: float
     stolen_s: float
+
+    def __str__(self) -> str:
+        host = f"the host took {self.stolen_s:.2f} s"
+        return f"{self.wall_s:.2f} s, {self.cpu_s:.2f} s of CPU, {self.memory_mb:.0f} MB ({host})"
+
+
+@dataclass(frozen=True)
+class Build:
+    """The program of a checkout in which tools/setup has run, and its command for forecasts."""
+
+    program: Path
+    forecast: tuple
+
+
+OURS = Build(PROGRAM, (sys.executable, "-m", "beltsim.cli.forecast"))
+
+
+def build_in(checkout: str) -> Build:
+    root = Path(checkout).resolve()
+    program, forecast = root / "build/beltsim", root / ".venv/bin/beltsim-forecast"
+    if not (program.exists() and forecast.exists()):
+        raise argparse.ArgumentTypeError(f"{checkout} is no checkout in which tools/setup has run")
+    return Build(program, ("env", "-u", "PYTHONPATH", f"BELTSIM_PROGRAM={program}", forecast))
+
+
+def parser_with_release(description: str) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--release", type=build_in, help="a built checkout of release f5e609b")
+    return parser
 
 
 def stolen_s():
@@ -51,10 +81,10 @@ def measure(command, folder, one_core=False):
     return Cost(wall_s, usage.ru_utime + usage.ru_stime, memory_mb, stolen_s() - stolen_before)
 
 
-def simulate(config, folder, settings=(), threads=1, repeats=1):
+def simulate(config, folder, settings=(), threads=1, repeats=1, program=PROGRAM):
     """The cost of the median of some runs, and the path of their result."""
     result = Path(folder) / "result.nc"
-    command = [PROGRAM, "run", config, "-o", result, "--overwrite", "--threads", threads]
+    command = [program, "run", config, "-o", result, "--overwrite", "--threads", threads]
     for setting in settings:
         command += ["--set", setting]
     costs = [measure(command, folder, one_core=threads == 1) for _ in range(repeats)]
@@ -66,6 +96,11 @@ def release_storm(program, folder):
     result = Path(folder) / "release.nc"
     config = ROOT / "config" / "storm_2013_03.json"
     return measure([program.resolve(), "run", config, "-o", result, "--threads", 2], folder)
+
+
+def megabytes(result: Path) -> float:
+    """Of a result and its checkpoint."""
+    return sum(path.stat().st_size for path in (result, Path(f"{result}.checkpoint"))) / 1e6
 
 
 def square_grid(cells):

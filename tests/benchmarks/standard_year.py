@@ -1,48 +1,97 @@
-"""The cost of a year of the standard model with GOES-13, and its numerical error."""
+"""The cost of 2013 with GOES-13 on two threads, and standard-3's numerical error."""
 
-import argparse
+import json
 import sys
-import tempfile
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
-from measuring import SHARED, Targets, release_storm, simulate
+from measuring import OURS, SHARED, Targets, median, megabytes, parser_with_release, simulate
 
 # isort: split
 from storm_error import SHELLS, distance, log_psd, with_floor
 
-CASE = SHARED / "cases" / "hindcast.json"
-YEAR = ["time.end=2014-01-01"]
-FINER = ["l_star.cells=48", "grid.energy.cells=56", "grid.pitch_angle.cells=32", "time.step=1 h"]
-SPARSE = ["output.every=12 h", "output.keep_checkpoint=false"]
+from beltsim.calibration.model_text import keys_of
+from beltsim.skill.measured import Measured
+
+REFINEMENT = 3
 # A tenth of the least flux that Van Allen Probe A reports at 1 MeV.
 FLOOR = 100
+ROUNDS = 5
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--release", type=Path, help="the program of release b451bfd")
+def write_year(folder: Path, model: str) -> Path:
+    config = Measured(SHARED / "data").config(model, "2013-01-01", "2014-01-01", goes=True)
+    folder.mkdir()
+    (folder / "run.json").write_text(json.dumps(config | {"output": {}}))
+    return folder / "run.json"
+
+
+def finer(config: Path) -> list[str]:
+    """The settings that part each cell on each axis, and the model's step of 6 h."""
+    keys = keys_of(config, {})
+    edges = keys["l_star"]["edges"]
+    places = np.arange(REFINEMENT * (len(edges) - 1) + 1) / REFINEMENT
+    return [
+        f"l_star.edges={np.interp(places, range(len(edges)), edges).tolist()}",
+        *(
+            f"grid.{axis}.cells={REFINEMENT * keys['grid'][axis]['cells']}"
+            for axis in ("energy", "pitch_angle")
+        ),
+        f"time.step={6 / REFINEMENT} h",
+        "output.precision=single",
+    ]
+
+
+def check_cost(folder: Path, release, targets: Targets) -> None:
+    runs = {"standard-2": ("standard-2", OURS), "standard-3": ("standard-3", OURS)}
+    runs |= {"the release": ("standard-2", release)} if release else {}
+    configs = {name: write_year(folder / name, model) for name, (model, _) in runs.items()}
+    costs, results = {name: [] for name in runs}, {}
+    # In turns, so that a slow minute of the machine costs all alike.
+    for name, (_, build) in list(runs.items()) * ROUNDS:
+        cost, results[name] = simulate(configs[name], folder / name, (), 2, program=build.program)
+        costs[name].append(cost)
+    for name in runs:
+        print(f"     {name}: {median(costs[name])}, {megabytes(results[name]):.1f} MB of disk")
+    targets.at_most("standard-3, MB of disk", megabytes(results["standard-3"]), 30)
+    targets.at_most("standard-3, MB of memory", median(costs["standard-3"]).memory_mb, 500)
+    if release:
+        two, three, theirs = (median(each).wall_s for each in costs.values())
+        targets.at_least("the release's time over standard-2's", theirs / two, 2)
+        moved = log_psd(results["standard-2"]) - log_psd(results["the release"])
+        targets.at_most("median change of its ln(flux)", np.median(np.abs(moved)), 0.1)
+        targets.at_most("standard-3's time over the release's", three / theirs, 1)
+
+
+def check_error(folder: Path, threads: int, targets: Targets) -> None:
+    config = write_year(folder / "error", "standard-3")
+    sparse = ["output.every=12 h", "output.omit=[]", "output.keep_checkpoint=false"]
+    ours, reference = (
+        log_psd(simulate(config, config.parent, sparse + more, threads)[1])
+        for more in ([], finer(config))
+    )
+    print(f"     with no floor: error {distance(ours, reference):.3f}")
+    ours, reference = with_floor(ours, FLOOR), with_floor(reference, FLOOR)
+    print(f"     median difference {np.median(np.abs(ours - reference)):.3f}")
+    for n, shell in enumerate(SHELLS):
+        print(f"     error at L* = {shell:g}: {distance(ours[:, n], reference[:, n]):.3f}")
+    targets.at_most(
+        f"error where less flux than {FLOOR} counts as that", distance(ours, reference), 0.1
+    )
+
+
+def main() -> int:
+    parser = parser_with_release(__doc__)
+    parser.add_argument("--only", choices=["cost", "error"])
+    parser.add_argument("--threads", type=int, default=2, help="of the runs for the error")
     arguments = parser.parse_args()
     targets = Targets()
-    with tempfile.TemporaryDirectory() as folder:
-        cost, result = simulate(CASE, folder, YEAR, threads=2, repeats=3)
-        print(f"     a year takes {cost.wall_s:.2f} s on two threads")
-        print(f"     of which the machine's host took {cost.stolen_s:.2f} s")
-        disk = result.stat().st_size + Path(f"{result}.checkpoint").stat().st_size
-        targets.at_most("MB of disk", disk / 1e6, 150)
-        targets.at_most("MB of memory", cost.memory_mb, 500)
-        if arguments.release:
-            release_s = release_storm(arguments.release, folder).wall_s
-            name = f"its time over the {release_s:.1f} s of the release's storm"
-            targets.at_most(name, cost.wall_s / release_s, 1)
-        ours = log_psd(result)
-        finer = log_psd(simulate(CASE, folder, YEAR + SPARSE + FINER, threads=2)[1])
-    outer = SHELLS >= 4
-    print(f"     median difference {np.median(np.abs(ours - finer)):.3f}")
-    print(f"     error from L* = 4 out {distance(ours[:, outer], finer[:, outer]):.3f}")
-    floored = distance(with_floor(ours, FLOOR), with_floor(finer, FLOOR))
-    print(f"     error where less flux than {FLOOR} counts as that {floored:.3f}")
-    targets.at_most("error", distance(ours, finer), 0.1)
+    with TemporaryDirectory() as folder:
+        if arguments.only != "error":
+            check_cost(Path(folder), arguments.release, targets)
+        if arguments.only != "cost":
+            check_error(Path(folder), arguments.threads, targets)
     return targets.status
 
 
