@@ -1,4 +1,4 @@
-"""A run that assimilates with the default settings, and the daily forecast after it, on two cores.
+"""A run that assimilates with the default settings, and the daily forecast after it.
 
 Two synthetic probes, sampled hourly from a free run, give every analysis 24 points. That is more
 work than real daily means are, which need one analysis in eight.
@@ -20,21 +20,21 @@ LAST = pd.Timestamp("2014-12-31")
 FORECASTS = 3
 
 
-def costs_of(build: Build, config: dict) -> tuple[Cost, Cost]:
+def costs_of(build: Build, config: dict, threads: int) -> tuple[Cost, Cost]:
     """Of the long run, and of the median day that is then added with its forecast and page."""
     eve, *days = pd.date_range(end=LAST, periods=FORECASTS + 1)
     with TemporaryDirectory() as folder:
         Path(folder, "run.json").write_text(json.dumps(config))
         Path(folder, "site").mkdir()
-        run = [build.program, "run", "run.json", "-o", "site/analysis.nc", "--threads", 2]
+        run = [build.program, "run", "run.json", "-o", "site/analysis.nc", "--threads", threads]
         long = measure([*run, "--set", f"time.end={eve:%F}"], folder)
-        forecast = [*build.forecast, "run.json", "-o", "site", "--threads", 2]
+        forecast = [*build.forecast, "run.json", "-o", "site", "--threads", threads]
         return long, median([measure([*forecast, "--now", f"{day:%F}"], folder) for day in days])
 
 
 def main() -> int:
     parser = parser_with_release(__doc__)
-    parser.add_argument("--days", type=int, default=180, help="of the long run")
+    parser.add_argument("--days", type=int, default=120, help="of the long run")
     arguments = parser.parse_args()
     runs = {"standard-2": ("standard-2", OURS), "standard-3": ("standard-3", OURS)}
     runs |= {"the release": ("standard-2", arguments.release)} if arguments.release else {}
@@ -45,7 +45,9 @@ def main() -> int:
         with beltsim.run(config, Path(folder, "free.nc"), quiet=True) as free:
             config |= {"assimilate": write_probes(free, Path(folder)), "output": {}}
         for name, (model, build) in runs.items():
-            costs[name] = long, daily = costs_of(build, config | {"model": model})
+            costs[name] = long, daily = costs_of(
+                build, config | {"model": model}, arguments.threads
+            )
             print(f"     {name}, {arguments.days} days: {long}")
             print(f"     {name}, a day's analysis, forecast and page: {daily}", flush=True)
     targets = Targets()

@@ -21,7 +21,7 @@ def main():
         *shared_tables(SHARED, [3.5, 4.5, 5.5], [1.5, 2.5, 5, 7.5, 10]),
     ]
     unconverged = unbounded = 0
-    print(f"The most linear solves in a step, at {arguments.cells} cells a side:")
+    print(f"The most linear solves in a step, at {arguments.cells} cells on each axis:")
     with tempfile.TemporaryDirectory() as folder:
         for name, config, settings in tables:
             most = dict.fromkeys(arguments.cells, 0)

@@ -36,13 +36,13 @@ def standard_run(folder, days, model="standard-3", program=PROGRAM):
         "indices": {"file": list(map(str, indices))},
     }
     config.write_text(json.dumps(run))
-    measure([program, "run", config, "--overwrite"], folder)
+    measure([program, "run", config, "--overwrite", "--threads", 1], folder)
     return config
 
 
 def seconds_to_extend(config, days):
     end = f"--set=time.end={END + timedelta(days)}"
-    return measure([PROGRAM, "run", config, "--resume", end], config.parent).wall_s
+    return measure([PROGRAM, "run", config, "--resume", end, "--threads", 1], config.parent).wall_s
 
 
 def year_megabytes(folder: str, model: str, program: Path = PROGRAM) -> float:
@@ -50,10 +50,11 @@ def year_megabytes(folder: str, model: str, program: Path = PROGRAM) -> float:
 
 
 def main():
-    release = parser_with_release(__doc__).parse_args().release
+    arguments = parser_with_release(__doc__).parse_args()
+    release = arguments.release
     targets = Targets()
     with tempfile.TemporaryDirectory() as folder:
-        _, result = simulate(ROOT / "config/storm_2013_03.json", folder, threads=2)
+        _, result = simulate(ROOT / "config/storm_2013_03.json", folder, threads=arguments.threads)
         checkpoint = Path(f"{result}.checkpoint").stat().st_size / 1e6
         targets.at_most("MB of the storm's checkpoint", checkpoint, 50)
 

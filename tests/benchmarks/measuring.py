@@ -48,6 +48,7 @@ def build_in(checkout: str) -> Build:
 def parser_with_release(description: str) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--release", type=build_in, help="a built checkout of release f5e609b")
+    parser.add_argument("--threads", type=int, default=2)
     return parser
 
 

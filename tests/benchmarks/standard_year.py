@@ -1,4 +1,4 @@
-"""The cost of 2013 with GOES-13 on two threads, and standard-3's numerical error."""
+"""The cost of 2013 with GOES-13, and standard-3's numerical error."""
 
 import json
 import sys
@@ -43,14 +43,16 @@ def finer(config: Path) -> list[str]:
     ]
 
 
-def check_cost(folder: Path, release, targets: Targets) -> None:
+def check_cost(folder: Path, release, threads: int, targets: Targets) -> None:
     runs = {"standard-2": ("standard-2", OURS), "standard-3": ("standard-3", OURS)}
     runs |= {"the release": ("standard-2", release)} if release else {}
     configs = {name: write_year(folder / name, model) for name, (model, _) in runs.items()}
     costs, results = {name: [] for name in runs}, {}
     # In turns, so that a slow minute of the machine costs all alike.
     for name, (_, build) in list(runs.items()) * ROUNDS:
-        cost, results[name] = simulate(configs[name], folder / name, (), 2, program=build.program)
+        cost, results[name] = simulate(
+            configs[name], folder / name, (), threads, program=build.program
+        )
         costs[name].append(cost)
     for name in runs:
         print(f"     {name}: {median(costs[name])}, {megabytes(results[name]):.1f} MB of disk")
@@ -84,12 +86,11 @@ def check_error(folder: Path, threads: int, targets: Targets) -> None:
 def main() -> int:
     parser = parser_with_release(__doc__)
     parser.add_argument("--only", choices=["cost", "error"])
-    parser.add_argument("--threads", type=int, default=2, help="of the runs for the error")
     arguments = parser.parse_args()
     targets = Targets()
     with TemporaryDirectory() as folder:
         if arguments.only != "error":
-            check_cost(Path(folder), arguments.release, targets)
+            check_cost(Path(folder), arguments.release, arguments.threads, targets)
         if arguments.only != "cost":
             check_error(Path(folder), arguments.threads, targets)
     return targets.status
