@@ -21,6 +21,13 @@ RELEASED_TABLES = {
     "chorus_lower_rarefied": "d0f35c3b163c5a15",
     "chorus_upper": "2808e7f60f0e4a0a",
     "emic_crres": "ecb5978290faa09f",
+    "hiss_30pt": "a60d65415e4df670",
+    "lightning": "8e1189e7c0ce1f1f",
+    "transmitters": "6f26adddb1e7b644",
+    "emic_plasmasphere": "d33cd4011c8d3f52",
+    "chorus_density_100": "672b392307be83b0",
+    "chorus_density_30": "2e7b0b450d83a9c9",
+    "chorus_density_10": "3e05d39152044b38",
 }
 STANDARD_TABLES = {
     "hiss_li2015": set(),

@@ -9,6 +9,9 @@ import pytest
 from runs import assert_same_values
 
 import beltsim
+from beltsim.analysis.derived import flux_at
+from beltsim.skill import maps
+from beltsim.skill.belt import has_hole
 from beltsim.skill.comparisons import (
     daily_goes,
     daily_mean,
@@ -75,6 +78,7 @@ def assert_sound(result):
     [
         ("standard-1.json", "567231bab292b94c"),
         ("standard-2.json", "6e237c3c772c3414"),
+        ("standard-3.json", "df55ea7b7b0fadc7"),
         ("geostationary_t89.csv", "251901e63e00452d"),
     ],
 )
@@ -91,6 +95,25 @@ def test_the_hindcast_follows_the_measured_belt(spring, measured):
     ours = mageis_flux(spring, measured)
     assert median_factor(ours, measured.mageis) < 2.5
     assert np.abs(np.log10((ours / measured.mageis).median("time"))).max() < 1
+
+
+def test_the_whole_belt_follows_the_maps_through_the_storm_of_march_2015(
+    shared, measured, tmp_path
+):
+    span = {"time.start": "2014-11-01", "time.end": "2015-06-01"}
+    case = shared / "cases/whole_belt.json"
+    result = beltsim.run(case, tmp_path / "belt.nc", set=span, quiet=True)
+    assert_sound(result)
+    points = maps.read_maps(measured.map_files()).query("time >= '2015-03-01'")
+    scores = maps.by_band(maps.compared(result, points))
+    assert (scores["factor"] < [1.5, 1.8, 2.3]).all()
+    assert (scores["PE"] > [0.65, 0.75, 0.6]).all()
+    assert flux_at(result, 0.1, 90).max() < 5e8
+    assert has_hole(flux_at(result, 1, 90).sel(l_star=slice(4, 6.6)).to_numpy()).mean() <= 0.003
+
+
+def test_a_hole_is_tenfold_below_both_sides():
+    assert list(has_hole(np.array([[1, 0.05, 1], [1, 0.2, 1], [1, 0.05, 0.01]]))) == [1, 0, 0]
 
 
 def test_the_measured_flux_comes_back_out(spring, measured):
