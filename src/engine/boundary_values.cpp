@@ -98,8 +98,7 @@ void BoundaryValues::scale(const Boundary& boundary, const Interval& step, Side&
         early *= member.unscaled.early;
         late *= member.unscaled.late;
         values_[member.number] = {early, late};
-        range = {std::min(range.lower, std::min(early, late)),
-                 std::max(range.upper, std::max(early, late))};
+        range = {std::min({range.lower, early, late}), std::max({range.upper, early, late})};
     }
     side.range = range;
 }

@@ -29,6 +29,7 @@ RELEASED_TABLES = {
     "chorus_density_30": "2e7b0b450d83a9c9",
     "chorus_density_10": "3e05d39152044b38",
 }
+FINE_TABLES = ("chorus", "hiss", "emic", "coulomb")
 STANDARD_TABLES = {
     "hiss_li2015": set(),
     "chorus_lower": {"low_latitude", "high_latitude"},
@@ -58,14 +59,13 @@ def test_a_table_covers_the_standard_models_range(root, name, parts):
 @pytest.mark.parametrize("name", RELEASED_TABLES)
 def test_a_shipped_table_is_what_its_wave_file_makes(cli, root, tmp_path, name):
     shipped = xr.load_dataset(root / "data" / f"{name}.nc")
-    assert name in STANDARD_TABLES or [shipped.l_star[0], shipped.l_star[-1]] == [2, 7]
+    is_fine = name in FINE_TABLES
+    assert not is_fine or [shipped.l_star[0], shipped.l_star[-1]] == [2, 7]
     for suffix in {key.removeprefix("D_yy") for key in shipped if key.startswith("D_yy")}:
         yy, ye, ee = (shipped[key + suffix].astype(float) for key in COMPONENTS)
         assert (ye**2 <= yy * ee * (1 + 1e-6)).all()
-    shells, energies = (
-        ([4, -5], [20, 35, -9]) if name not in STANDARD_TABLES else ([4], [5, 18, -3])
-    )
-    sample = shipped.isel(l_star=shells, energy=energies, y=[3, 20, -4])
+    shells, energies = ([4, -5], [20, 35, -9]) if is_fine else ([4], [5, 18, -3])
+    sample = shipped.isel(l_star=shells, energy=energies, y=[3, 20 if shipped.y.size > 25 else 12, -4])
     axes = {
         "l_star": sample.l_star.values.tolist(),
         "energy": [f"{value} MeV" for value in sample.energy.values],

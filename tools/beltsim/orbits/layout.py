@@ -17,7 +17,8 @@ from beltsim.orbits.exposure import REGIONS
 # UDUNITS has no name for it.
 EARTH_RADII = "6371.2 km"
 _KIND = {"beltsim_kind": "orbit", "beltsim_format": FORMATS["orbit"][1], "Conventions": "CF-1.8"}
-_DATES = {"units": "seconds since 1970-01-01", "calendar": "standard"}
+# In the standard calendar xarray cannot write dates that are all missing.
+_DATES = {"units": "seconds since 1970-01-01", "calendar": "proleptic_gregorian"}
 # The units and the long name. Every flux is omnidirectional, and every rad is rad(Si).
 _VARIABLES = {
     "time": (None, "time"),
@@ -160,6 +161,9 @@ class InFile:
         encoding: dict[Any, Any] = {name: {"_FillValue": None} for name in summary.coords}
         for name in ("hour", "day", "worst_time"):
             encoding[name] = encoding.get(name, {}) | _DATES | {"dtype": "f8"}
+        # CF asks that a coordinate variable is numeric, so labels are arrays of characters.
+        for label in summary.coords.keys() & {"phase", "part", "region_name"}:
+            encoding[label]["dtype"] = "S1"
         _described(summary).to_netcdf(self._pending, mode="a", encoding=encoding)
 
     def dataset(self) -> xr.Dataset:
