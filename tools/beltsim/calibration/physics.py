@@ -37,9 +37,9 @@ _LEAST_GAIN = 0.005
 def coarser(keys: Mapping[str, Any]) -> dict[str, Any]:
     """The changes that make a run several times as fast, and leave its slopes about right."""
     changes: dict[str, Any] = {"solver.tolerance": 0.05, "output.every": "12 h"}
-    for axis in ("energy", "pitch_angle"):
+    for axis, share in ("energy", 0.64), ("pitch_angle", 0.5):
         if cells := keys["grid"][axis].get("cells"):
-            changes[f"grid.{axis}.cells"] = max(round(0.64 * cells), min(cells, 8))
+            changes[f"grid.{axis}.cells"] = max(round(share * cells), min(cells, 8))
     return changes
 
 
