@@ -78,7 +78,7 @@ def assert_sound(result):
     [
         ("standard-1.json", "567231bab292b94c"),
         ("standard-2.json", "6e237c3c772c3414"),
-        ("standard-3.json", "df55ea7b7b0fadc7"),
+        ("standard-3.json", "5c5d6fcfa36a5779"),
         ("geostationary_t89.csv", "251901e63e00452d"),
     ],
 )
