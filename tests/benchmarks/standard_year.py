@@ -28,7 +28,7 @@ def write_year(folder: Path, model: str) -> Path:
 
 
 def finer(config: Path) -> list[str]:
-    """The settings that part each cell on each axis, and the model's step of 6 h."""
+    """The settings that part each cell on each axis, and the model's step of 4 h."""
     keys = keys_of(config, {})
     edges = keys["l_star"]["edges"]
     places = np.arange(REFINEMENT * (len(edges) - 1) + 1) / REFINEMENT
@@ -38,7 +38,7 @@ def finer(config: Path) -> list[str]:
             f"grid.{axis}.cells={REFINEMENT * keys['grid'][axis]['cells']}"
             for axis in ("energy", "pitch_angle")
         ),
-        f"time.step={6 / REFINEMENT} h",
+        f"time.step={240 / REFINEMENT} min",
         "output.precision=single",
     ]
 
