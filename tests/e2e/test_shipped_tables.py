@@ -65,7 +65,9 @@ def test_a_shipped_table_is_what_its_wave_file_makes(cli, root, tmp_path, name):
         yy, ye, ee = (shipped[key + suffix].astype(float) for key in COMPONENTS)
         assert (ye**2 <= yy * ee * (1 + 1e-6)).all()
     shells, energies = ([4, -5], [20, 35, -9]) if is_fine else ([4], [5, 18, -3])
-    sample = shipped.isel(l_star=shells, energy=energies, y=[3, 20 if shipped.y.size > 25 else 12, -4])
+    sample = shipped.isel(
+        l_star=shells, energy=energies, y=[3, 20 if shipped.y.size > 25 else 12, -4]
+    )
     axes = {
         "l_star": sample.l_star.values.tolist(),
         "energy": [f"{value} MeV" for value in sample.energy.values],

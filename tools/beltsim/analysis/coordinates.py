@@ -20,7 +20,7 @@ def start_of(data: xr.Dataset) -> np.datetime64 | None:
         return None
     origin = str(time.encoding.get("units", "")).partition("since")[2]
     if origin:
-        return pd.to_datetime(origin, utc=True).tz_localize(None).to_datetime64()
+        return pd.to_datetime(pd.Timestamp(origin), utc=True).tz_localize(None).to_datetime64()
     first: np.datetime64 = time.to_numpy().min()
     return first
 

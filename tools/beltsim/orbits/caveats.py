@@ -66,9 +66,9 @@ def notes_of(orbit: xr.Dataset, on_goes_scale: bool) -> list[str]:
     _, inside, beyond, untrapped = (share_text(share) for share in orbit["time_share"].to_numpy())
     notes = [
         "Only electrons and their bremsstrahlung count. Trapped and solar protons are left out.",
-        f"The model covers L* = {inner:.3g} to {outer:.3g}. The orbit is inside that for {inside} "
-        f"of the time, beyond it for {beyond}, and on open drift shells, with no flux, for "
-        f"{untrapped}.",
+        f"The model covers L* = {inner:.3g} to {outer:.3g}. The orbit is earthward of that for "
+        f"{inside} of the time, beyond it for {beyond}, and on open drift shells, with no flux, "
+        f"for {untrapped}.",
     ]
     if "dose" in orbit:
         depth = main_depth(orbit)

@@ -2,6 +2,7 @@
 
 import json
 import logging
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from typing import Any
 
@@ -17,7 +18,7 @@ from beltsim.io.files import PathLike, Source, as_dataset, name_of, title_of
 from beltsim.io.units import parse_date, to_dates, to_seconds
 from beltsim.orbits import caveats, layout, shielding
 from beltsim.orbits.effects import Effects, Totals
-from beltsim.orbits.exposure import Exposure, has_irbem
+from beltsim.orbits.exposure import Exposure, Seen, has_irbem
 from beltsim.orbits.trajectories import (
     GEOSTATIONARY_RE,
     Orbit,
@@ -36,6 +37,7 @@ _MOST_SAMPLES = 50_000_000
 _STATIC_SAMPLES = 12_000
 # Positions further apart than this, and than three of their usual steps, have a gap between them.
 _GAP_S = 1800.0
+_Block = tuple[slice, dict[str, Any]]
 
 
 def orbit(
@@ -161,16 +163,28 @@ def fly(
     totals = Totals(effects, times[0], times[-1])
     is_scaled = on_goes_scale(result, _stand_ins(trajectory, times, weights, 200))
     run_kp = kp_of_run(result) if kp is None else None
-    for rows in exposure.blocks(times):
-        some = times[rows]
-        positions = trajectory.positions(some)
-        activity = run_kp(to_dates(some)) if run_kp else np.full(some.size, kp, float)
-        seen = exposure.at(positions, some, activity, is_scaled)
-        series = totals.add(some, weights[rows], seen)
-        if store:
-            series |= dict(zip(("x_geo", "y_geo", "z_geo"), positions.T, strict=True))
-            series |= {"kp": activity, "l_star": seen.l_star, "b_over_beq": seen.b_over_beq}
-            store.write(rows, series | {"region": seen.region, "omnidirectional_flux": seen.flux})
+
+    def summed(rows: slice, positions: Floats, activity: Floats, seen: Seen) -> _Block:
+        series = totals.add(times[rows], weights[rows], seen)
+        series |= dict(zip(("x_geo", "y_geo", "z_geo"), positions.T, strict=True))
+        series |= {"kp": activity, "l_star": seen.l_star, "b_over_beq": seen.b_over_beq}
+        return rows, series | {"region": seen.region, "omnidirectional_flux": seen.flux}
+
+    def keep(block: Future[_Block] | None) -> None:
+        if block and (done := block.result()) and store:
+            store.write(*done)
+
+    # A block is summed while the next is found. The netCDF library serves this thread alone.
+    with ThreadPoolExecutor(1) as pool:
+        last = None
+        for rows in exposure.blocks(times):
+            some = times[rows]
+            positions = trajectory.positions(some)
+            activity = run_kp(to_dates(some)) if run_kp else np.full(some.size, kp, float)
+            seen = exposure.at(positions, some, activity, is_scaled)
+            keep(last)
+            last = pool.submit(summed, rows, positions, activity, seen)
+        keep(last)
     return totals
 
 
