@@ -138,7 +138,9 @@ def test_the_start_is_forgotten_within_a_month(model, spring, measured, run):
 
 
 def test_march_2013_runs_as_shipped_and_peaks_near_the_measured_flux(cli, tmp_path):
-    assert "estimated throughout" in cli("run", "march_2013").stderr
+    log = cli("run", "march_2013").stderr
+    assert "estimated throughout" in log
+    assert "HDF5" not in log
     result = beltsim.open(tmp_path / "march_2013.nc")
     assert_sound(result)
     series = heart_series(result)

@@ -21,6 +21,7 @@
 #include <array>
 #include <cerrno>
 #include <cmath>
+#include <cstdint>
 #include <fstream>
 #include <functional>
 #include <limits>
@@ -64,6 +65,14 @@ void disable_hdf5_exit_handler() {
     static void* const function = dlsym(RTLD_DEFAULT, "H5dont_atexit");
     if (function != nullptr) {
         reinterpret_cast<int (*)()>(function)();
+    }
+}
+
+/// HDF5 prints errors that netCDF expects, and netCDF turns that off on its first thread alone.
+void silence_hdf5_on_this_thread() {
+    static void* const function = dlsym(RTLD_DEFAULT, "H5Eset_auto2");
+    if (function != nullptr) {
+        reinterpret_cast<int (*)(std::int64_t, void*, void*)>(function)(0, nullptr, nullptr);
     }
 }
 
@@ -113,7 +122,11 @@ class Validity {
 /// A file that is given up, rather than closed a second time, once closing it has failed.
 class Handle : public netCDF::NcFile {
   public:
-    Handle() { disable_hdf5_exit_handler(); }
+    Handle() {
+        disable_hdf5_exit_handler();
+        const WithoutHdf5Locks unlocked; // HDF5 may start here, and then reads its settings.
+        silence_hdf5_on_this_thread();
+    }
     Handle(const Handle&) = delete;
     Handle& operator=(const Handle&) = delete;
     ~Handle() override { finish(); }
