@@ -9,6 +9,7 @@ import re
 import shutil
 import subprocess
 import sys
+import sysconfig
 import zipfile
 from pathlib import Path
 
@@ -73,6 +74,8 @@ def plain_wheel(root, packages):
 
 @pytest.fixture(scope="module")
 def manylinux_wheel(plain_wheel, packages):
+    if os.confstr("CS_GNU_LIBC_VERSION") != "glibc 2.36":
+        pytest.skip("the wheel is built on Debian 12, whose libraries its licences describe")
     return repair(plain_wheel, packages / "dist")
 
 
@@ -142,8 +145,7 @@ def test_the_wheel_runs_and_draws_with_one_command(from_wheel, tmp_path):
 
 def test_the_wheel_asks_the_system_only_for_what_manylinux_promises(manylinux_wheel, from_wheel):
     assert "-cp311-abi3-manylinux_" in manylinux_wheel.name
-    if os.confstr("CS_GNU_LIBC_VERSION") == "glibc 2.36":
-        assert "manylinux_2_34_" in manylinux_wheel.name
+    assert "manylinux_2_34_" in manylinux_wheel.name
     promised = {"c", "m", "mvec", "resolv", "stdc++", "gcc_s", "z", "expat"}
     (site,) = from_wheel.glob("lib/*/site-packages")
     for binary in ("beltsim.scripts/beltsim", "beltsim/_core.abi3.so"):
@@ -175,12 +177,12 @@ def test_the_module_works_beside_the_package_netcdf4(from_wheel, order, tmp_path
     assert [Path(path).parent.name.lower() for path in loaded] == ["beltsim.libs", "netcdf4.libs"]
 
 
-def test_pip_from_a_git_url(plain_wheel, packages, from_wheel, tmp_path):
+def test_pip_from_a_git_url(plain_wheel, packages, tmp_path):
     env = installed(plain_wheel, packages / "git", "--no-deps")
     assert_runs_the_main_job(env, tmp_path)
-    # It borrows the wheel's dependencies, which come after its own packages.
-    (own,), (borrowed,) = (each.glob("lib/*/site-packages") for each in (env, from_wheel))
-    (own / "borrowed.pth").write_text(str(borrowed))
+    # It borrows the tests' dependencies, which come after its own packages.
+    (own,) = env.glob("lib/*/site-packages")
+    (own / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     script = "import beltsim; print(beltsim.__file__, beltsim.run('hiss_decay').input_checksums)"
     printed = call(env / "bin/python", "-c", script, cwd=tmp_path)
     assert printed.startswith(str(own))

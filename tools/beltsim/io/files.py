@@ -103,12 +103,22 @@ def _is_netcdf(path: Path) -> bool:
         return stream.read(4).startswith(_NETCDF_SIGNATURES)
 
 
+def open_anew(path: Path, **options: Any) -> xr.Dataset:
+    """As xr.open_dataset, which may share the handle of a file that has since been replaced."""
+    name = str(path.absolute())
+    opener: Any = netCDF4.Dataset
+    manager = xr.backends.CachingFileManager(opener, name, mode="r")
+    data = xr.open_dataset(xr.backends.NetCDF4DataStore(manager, mode="r"), **options)
+    data.encoding["source"] = name
+    return data
+
+
 def _open_lazily(path: Path, decode_times: bool) -> xr.Dataset:
     # Without the cache, a field that was read whole does not stay in memory.
     options: dict[str, Any] = {"cache": False, "decode_timedelta": False}
     options["decode_times"] = decode_times
     try:
-        return xr.open_dataset(path, engine="netcdf4", **options)
+        return open_anew(path, **options)
     except OSError:
         pass
     # HDF5 opens no file that it cannot lock.
@@ -121,7 +131,7 @@ def _open_lazily(path: Path, decode_times: bool) -> xr.Dataset:
             memory = mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ)
             store = xr.backends.NetCDF4DataStore(netCDF4.Dataset(path.name, memory=memory))
             return xr.open_dataset(store, **options)
-    return xr.open_dataset(path, engine="netcdf4", **options)
+    return open_anew(path, **options)
 
 
 def _open_netcdf(path: Path) -> xr.Dataset:

@@ -62,6 +62,9 @@ def read_json(path: Path) -> Any:
     try:
         return json.loads(text, object_pairs_hook=without_repeats, parse_constant=refuse_constant)
     except json.JSONDecodeError as error:
+        if "trailing comma" in error.msg:  # From 3.13, Python points at the comma.
+            place = len(text) - len(text[error.pos + 1 :].lstrip())
+            error = json.JSONDecodeError(error.msg, text, place)
         before, after = text[: error.pos].rstrip(), text[error.pos :].lstrip()
         cause = error.msg if after else "The file ends too early"
         if before.endswith(",") and after.startswith(("]", "}")):

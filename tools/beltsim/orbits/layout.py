@@ -10,7 +10,7 @@ import xarray as xr
 
 from beltsim.analysis.dipole import Floats
 from beltsim.errors import InputError
-from beltsim.io.files import FORMATS, PathLike, replacing
+from beltsim.io.files import FORMATS, PathLike, open_anew, replacing
 from beltsim.io.units import to_dates
 from beltsim.orbits.exposure import REGIONS
 
@@ -167,7 +167,7 @@ class InFile:
         _described(summary).to_netcdf(self._pending, mode="a", encoding=encoding)
 
     def dataset(self) -> xr.Dataset:
-        return xr.open_dataset(self._path, cache=False, decode_timedelta=False)
+        return open_anew(self._path, cache=False, decode_timedelta=False)
 
 
 def refuse_to_replace_other_data(path: Path) -> None:
