@@ -34,7 +34,7 @@ target_compile_definitions(beltsim_core PRIVATE BELTSIM_VERSION="${PROJECT_VERSI
 beltsim_module(io/text USES beltsim_core)
 target_include_directories(beltsim_text SYSTEM PRIVATE ${UDUNITS_INCLUDE_DIR})
 target_link_libraries(beltsim_text PRIVATE ${UDUNITS_LIBRARY})
-beltsim_module(io/netcdf USES beltsim_text PkgConfig::netcdf ${CMAKE_DL_LIBS})
+beltsim_module(io/netcdf USES beltsim_text PkgConfig::netcdf PkgConfig::hdf5)
 beltsim_module(physics NUMERIC)
 beltsim_module(fv NUMERIC)
 target_include_directories(beltsim_fv SYSTEM PRIVATE ${KLU_INCLUDE_DIR})

@@ -1,6 +1,7 @@
 #include "output/hdf5_file.hpp"
 
 #include "io/netcdf/locking.hpp"
+#include "io/netcdf/silence.hpp"
 #include "output/hdf5_driver.hpp"
 
 #include <algorithm>
@@ -24,12 +25,6 @@ class ScopedId {
     hid_t id_;
 };
 
-/// The library prints its errors unless each thread tells it not to.
-void silence_hdf5() {
-    [[maybe_unused]] static const herr_t no_exit_handler = H5dont_atexit();
-    [[maybe_unused]] thread_local const herr_t silent = H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
-}
-
 /// Chunks are filled once and in order. The usual caches would keep them and their index for
 /// nothing, and grow by tens of megabytes in a long run.
 herr_t use_small_caches(hid_t access) {
@@ -45,7 +40,7 @@ herr_t use_small_caches(hid_t access) {
 } // namespace
 
 template <class Status> Status Hdf5File::checked(Status status) const {
-    silence_hdf5();
+    netcdf::silence_hdf5();
     staged_.check();
     if (status < 0) {
         throw DamagedError(staged_.path().string() +
@@ -57,7 +52,7 @@ template <class Status> Status Hdf5File::checked(Status status) const {
 Hdf5File::Hdf5File(StagedFile staged) : staged_(std::move(staged)) {
     // This may be the library's first call, and it reads its setting only then.
     const netcdf::WithoutHdf5Locks unlocked;
-    silence_hdf5();
+    netcdf::silence_hdf5();
     const ScopedId access(checked(H5Pcreate(H5P_FILE_ACCESS)));
     checked(use_staged_file(access, staged_));
     // What is added must stay within the format that every netCDF-4 library reads.

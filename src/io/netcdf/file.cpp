@@ -2,11 +2,11 @@
 
 #include "core/error.hpp"
 #include "io/netcdf/locking.hpp"
+#include "io/netcdf/silence.hpp"
 #include "io/text/number.hpp"
 #include "io/text/pending_file.hpp"
 #include "io/text/strings.hpp"
 
-#include <dlfcn.h>
 #include <fmt/core.h>
 #include <ncCheck.h>
 #include <ncDim.h>
@@ -21,7 +21,6 @@
 #include <array>
 #include <cerrno>
 #include <cmath>
-#include <cstdint>
 #include <fstream>
 #include <functional>
 #include <limits>
@@ -57,23 +56,6 @@ netCDF::NcType library_type(Type type) {
 /// As a double, because a damaged file's sizes may overflow an integer.
 double product(const Shape& shape) {
     return std::accumulate(shape.begin(), shape.end(), 1.0, std::multiplies<>());
-}
-
-/// HDF5's exit handler crashes on a file whose last writes failed. It has nothing else to do here,
-/// since every File closes itself.
-void disable_hdf5_exit_handler() {
-    static void* const function = dlsym(RTLD_DEFAULT, "H5dont_atexit");
-    if (function != nullptr) {
-        reinterpret_cast<int (*)()>(function)();
-    }
-}
-
-/// HDF5 prints errors that netCDF expects, and netCDF turns that off on its first thread alone.
-void silence_hdf5_on_this_thread() {
-    static void* const function = dlsym(RTLD_DEFAULT, "H5Eset_auto2");
-    if (function != nullptr) {
-        reinterpret_cast<int (*)(std::int64_t, void*, void*)>(function)(0, nullptr, nullptr);
-    }
 }
 
 /// Which of a variable's stored values its attributes admit.
@@ -123,9 +105,8 @@ class Validity {
 class Handle : public netCDF::NcFile {
   public:
     Handle() {
-        disable_hdf5_exit_handler();
         const WithoutHdf5Locks unlocked; // HDF5 may start here, and then reads its settings.
-        silence_hdf5_on_this_thread();
+        silence_hdf5();
     }
     Handle(const Handle&) = delete;
     Handle& operator=(const Handle&) = delete;
