@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xarray as xr
-from scipy.stats import norm
 
 from beltsim.analysis import dipole
 from beltsim.analysis.dipole import Floats, floats
 from beltsim.calibration.model_text import inspect
 from beltsim.errors import InputError
+from beltsim.forecast.odds import HALF_WIDTH
 from beltsim.plots import style
 from beltsim.skill import maps, twin
 from beltsim.skill.pictures import date_axis
@@ -102,12 +102,16 @@ def roles_of(points: pd.DataFrame) -> Any:
     return np.select([other_energy, other_shell], list(ROLES[::-1]), "given")
 
 
-def write_track(points: pd.DataFrame, path: Path) -> dict[str, str]:
-    """A source of the key assimilate: the points that are no bounds, as images in the dipole."""
+def _without_bounds(points: pd.DataFrame) -> pd.DataFrame:
     margin = np.minimum(
         points["log_flux"] - points["floor"], points["ceiling"] - points["log_flux"]
     )
-    points = points[margin > maps.AT_BOUND]
+    return points.loc[margin > maps.AT_BOUND]
+
+
+def write_track(points: pd.DataFrame, path: Path) -> dict[str, str]:
+    """A source of the key assimilate: the points that are no bounds, as images in the dipole."""
+    points = _without_bounds(points)
     l_star = maps.quiet_l_star(floats(points["L"]))
     invariants = dipole.to_invariants(points["energy_mev"], 90, points["L"])
     track = points[["time"]].assign(
@@ -154,12 +158,9 @@ def misses(result: xr.Dataset, points: pd.DataFrame) -> pd.DataFrame:
 
 def withheld_scores(result: xr.Dataset, points: pd.DataFrame) -> pd.DataFrame:
     """For each of ROLES: the root mean square `error`, and the share `held` by the 80% interval."""
-    margin = np.minimum(
-        points["log_flux"] - points["floor"], points["ceiling"] - points["log_flux"]
-    )
-    found = misses(result, points[margin > maps.AT_BOUND]).dropna()
+    found = misses(result, _without_bounds(points)).dropna()
     roles = roles_of(found)
-    held = found["miss"].abs() <= norm.ppf(0.9) * found["spread"]
+    held = found["miss"].abs() <= HALF_WIDTH * found["spread"]
     scores = {"error": (found["miss"] ** 2).groupby(roles).mean() ** 0.5}
     return pd.DataFrame(scores | {"held": held.groupby(roles).mean()}).reindex(list(ROLES))
 
