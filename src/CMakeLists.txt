@@ -65,12 +65,6 @@ beltsim_module(cli USES beltsim_verify beltsim_run beltsim_coefficients CLI11::C
 
 add_executable(beltsim main.cpp)
 target_link_libraries(beltsim PRIVATE beltsim_cli)
-# See main.cpp.
-find_library(GOMP_ARCHIVE libgomp.a HINTS ${CMAKE_CXX_IMPLICIT_LINK_DIRECTORIES})
-if(GOMP_ARCHIVE AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
-  target_link_options(beltsim PRIVATE
-                      "LINKER:--whole-archive,${GOMP_ARCHIVE},--no-whole-archive,--as-needed")
-endif()
 set_target_properties(beltsim PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 # Tells the program in the build tree where the shipped tables and examples are.
 file(WRITE ${PROJECT_BINARY_DIR}/source_tree.txt "${PROJECT_SOURCE_DIR}\n")

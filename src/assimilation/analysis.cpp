@@ -1,6 +1,6 @@
 #include "assimilation/analysis.hpp"
 
-#include "engine/parallel.hpp"
+#include "fv/team.hpp"
 
 namespace beltsim::assimilation {
 namespace {
@@ -68,7 +68,7 @@ Matrix Analysis::of_cells(const Cells& cells, const Matrix& departures) const {
     constexpr Eigen::Index block = 128;
     const Eigen::Index count = departures.rows();
     Matrix changes = Matrix::Zero(count, weights_.cols());
-    engine::for_ranges((count + block - 1) / block, [&](std::size_t number) {
+    fv::team::share((count + block - 1) / block, [&](std::size_t number) {
         const Eigen::Index first = static_cast<Eigen::Index>(number) * block;
         const Eigen::Index rows = std::min(block, count - first);
         if (departures.cols() > 0) {

@@ -1,7 +1,7 @@
 #include "engine/belt.hpp"
 
 #include "core/error.hpp"
-#include "engine/parallel.hpp"
+#include "fv/team.hpp"
 #include "engine/sdirk.hpp"
 #include "engine/stages.hpp"
 #include "engine/steady.hpp"
@@ -58,13 +58,13 @@ void Belt::set_initial_state() {
     state_ = {.bounds = {HUGE_VAL, 0}};
     state_.shells.resize(shells_.size());
     // This thread alone may ask for the initial state, and the others need not wait for it.
-    for_shells_after(
+    fv::team::share(
+        shells_.size(), [&](std::size_t n) { shells_[n].terms().sample_ahead(start); },
         [&] {
             for (std::size_t n = 0; n < shells_.size(); ++n) {
                 state_.shells[n] = shells_[n].initial_state(start.kp);
             }
-        },
-        shells_.size(), [&](std::size_t n) { shells_[n].terms().sample_ahead(start); });
+        });
     std::vector<RadialPart> parts = radial_ ? radial_->parts_of(start) : std::vector<RadialPart>();
     sample(start, parts.empty() ? nullptr : parts.data());
     for (std::size_t n = 0; n < shells_.size(); ++n) {
@@ -305,7 +305,7 @@ Snapshot Belt::snapshot() const {
     const std::size_t cells = energies * grid_.pitch_angle_deg.centres.size();
     out.psd.resize(shells_.size() * cells);
     out.precipitated.resize(shells_.size() * energies);
-    for_shells(shells_.size(), [&](std::size_t n) {
+    fv::team::share(shells_.size(), [&](std::size_t n) {
         const ShellLayout& layout = shells_[n].layout();
         const std::span<double> psd = std::span(out.psd).subspan(n * cells, cells);
         if (radial_) {

@@ -1,6 +1,6 @@
 #include "engine/coupling.hpp"
 
-#include "engine/parallel.hpp"
+#include "fv/team.hpp"
 #include "engine/sdirk.hpp"
 #include "engine/stages.hpp"
 #include "engine/trend.hpp"
@@ -80,7 +80,7 @@ void CoupledStep::solve_stage(Call& call, double span_s, double share, const She
             radial_.solve({span_s, share, call.bounds, is_strict, from, pull, swept},
                           0.5 * call.step.size_s, call.states, rates_);
         rates_.back().gains = sweep.gains;
-        for_shells(shells_.size(), [&](std::size_t n) {
+        fv::team::share(shells_.size(), [&](std::size_t n) {
             [[maybe_unused]] const fv::FlushDenormals flush;
             solve_shell(call, n, span_s, share);
             Arrays& own = arrays_[n];
@@ -155,7 +155,7 @@ void CoupledStep::advance_euler(Call& call) {
             damp_shell(n);
         }
     });
-    for_shells(shells_.size(), [&](std::size_t n) {
+    fv::team::share(shells_.size(), [&](std::size_t n) {
         measure_rate(call.states[n].f, arrays_[n].other, step_s, call.states[n].last_rate);
     });
     adopt(call);
@@ -237,7 +237,7 @@ std::vector<double> CoupledStep::relative_defects(const Call& call, double span_
     }
     radial_.damp(span_s, arrays_of(arrays_, &Arrays::defect));
     std::vector<double> defects(shells_.size());
-    for_shells(shells_.size(), [&](std::size_t n) {
+    fv::team::share(shells_.size(), [&](std::size_t n) {
         const fv::Mesh& mesh = shells_[n].layout().mesh;
         const double cells =
             double(mesh.shape().nx * mesh.shape().ny) - double(mesh.holes().size());

@@ -1,7 +1,7 @@
 #include "engine/layout.hpp"
 
 #include "core/error.hpp"
-#include "engine/parallel.hpp"
+#include "fv/team.hpp"
 #include "physics/constants.hpp"
 #include "physics/dipole.hpp"
 
@@ -281,7 +281,7 @@ std::vector<ShellLayout> shell_layouts(const Model& model, const OutputGrid& gri
     const OutputAxis& shells = grid.l_star;
     const SharedGrid shared = shared_grid(model, shells.centres, level_l);
     std::vector<std::optional<ShellLayout>> built(shells.centres.size());
-    for_shells(built.size(), [&](std::size_t n) {
+    fv::team::share(built.size(), [&](std::size_t n) {
         const double thickness = model.radial ? shells.edges[n + 1] - shells.edges[n] : 1;
         built[n] = ShellBuilder(model, shared, shells.centres[n]).build(thickness);
     });

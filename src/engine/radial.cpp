@@ -1,6 +1,6 @@
 #include "engine/radial.hpp"
 
-#include "engine/parallel.hpp"
+#include "fv/team.hpp"
 
 #include <map>
 #include <utility>
@@ -45,7 +45,7 @@ Sweep RadialTransport::solve(const RadialStage& stage, double middle_s,
     const bool is_first = !std::exchange(is_fitted_, true);
     const ShellArrays f = arrays_of(states, &ShellState::f);
     const ShellArrays rate = arrays_of(states, &ShellState::last_rate);
-    for_ranges(bundles_.size(), [&](std::size_t n) {
+    fv::team::share(bundles_.size(), [&](std::size_t n) {
         [[maybe_unused]] const fv::FlushDenormals flush;
         bundles_[n].set_rates(rates_.at(stage.share));
         if (is_first && model_.fits_fluxes()) {
@@ -63,7 +63,7 @@ Sweep RadialTransport::solve(const RadialStage& stage, double middle_s,
 }
 
 void RadialTransport::damp(double span_s, const ShellArrays& defect) const {
-    for_ranges(bundles_.size(), [&](std::size_t n) {
+    fv::team::share(bundles_.size(), [&](std::size_t n) {
         [[maybe_unused]] const fv::FlushDenormals flush;
         bundles_[n].damp(span_s, defect);
     });

@@ -1,6 +1,6 @@
 #include "engine/steady.hpp"
 
-#include "engine/parallel.hpp"
+#include "fv/team.hpp"
 
 #include <algorithm>
 
@@ -59,7 +59,7 @@ double find_steady_state(const Model& model, std::deque<Shell>& shells, RadialTr
             if (radial != nullptr) {
                 radial->exchanges(pass < fitting_passes, states, exchanges);
             }
-            for_shells((shells.size() + 1 - parity) / 2, [&](std::size_t half) {
+            fv::team::share((shells.size() + 1 - parity) / 2, [&](std::size_t half) {
                 const std::size_t n = 2 * half + parity;
                 shells[n].relax(step_s, exchanges[n], pass < fitting_passes, states[n].f);
             });

@@ -1,9 +1,9 @@
 #pragma once
 
 #include "fv/array.hpp"
+#include "fv/team.hpp"
 
-#include <omp.h>
-
+#include <algorithm>
 #include <concepts>
 
 #if defined(__x86_64__)
@@ -44,21 +44,19 @@ class FlushDenormals {
 /// depends on the number of threads.
 template <class Work> void for_rows(const Shape& shape, int count, const Work& work) {
     constexpr int fewest_nodes_for_threads = 12000;
-    if (shape.size() < fewest_nodes_for_threads || omp_in_parallel() != 0 ||
-        omp_get_max_threads() == 1) {
+    constexpr int most_parts = 64;
+    const int parts = shape.size() < fewest_nodes_for_threads ? 1 : std::min(count, most_parts);
+    const auto do_part = [&](std::size_t part) {
         [[maybe_unused]] const FlushDenormals flush;
-        for (int item = 0; item < count; ++item) {
+        const auto start_of = [&](std::size_t n) { return static_cast<int>(count * n / parts); };
+        for (int item = start_of(part), end = start_of(part + 1); item < end; ++item) {
             work(item);
         }
-        return;
-    }
-#pragma omp parallel
-    {
-        [[maybe_unused]] const FlushDenormals flush;
-#pragma omp for schedule(static) nowait
-        for (int item = 0; item < count; ++item) {
-            work(item);
-        }
+    };
+    if (parts == 1) {
+        do_part(0);
+    } else {
+        team::share(parts, do_part);
     }
 }
 

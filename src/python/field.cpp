@@ -1,5 +1,6 @@
 #include "config/run/assimilate/field_map.hpp"
 #include "field/spectrometer.hpp"
+#include "fv/team.hpp"
 #include "python/module.hpp"
 
 #include <nanobind/stl/filesystem.h>
@@ -11,7 +12,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <future>
 #include <stdexcept>
 
 namespace beltsim::python {
@@ -147,10 +147,9 @@ spectra(const field::Map& map, const Positions& positions, const Doubles& utc_s,
             }
         }
     };
-    // Not OpenMP, whose threads would hang a caller that forks later.
-    auto second_half = std::async(std::launch::async, fill, count / 2, count);
-    fill(0, count / 2);
-    second_half.get();
+    const std::size_t parts = fv::team::size();
+    fv::team::share(parts,
+                    [&](std::size_t n) { fill(count * n / parts, count * (n + 1) / parts); });
     return table.arrays();
 }
 

@@ -1,11 +1,10 @@
 #include "run/recorder.hpp"
 
 #include "core/log.hpp"
+#include "fv/team.hpp"
 #include "output/first_format.hpp"
 #include "run/encoding.hpp"
 #include "run/retention.hpp"
-
-#include <omp.h>
 
 #include <algorithm>
 #include <cmath>
@@ -31,7 +30,7 @@ Recorder::Recorder(const config::RunConfig& config, const Evolution& simulation,
     : config_(config), simulation_(simulation), description_(describe(config, simulation.grid())),
       resumption_(std::move(resumption)),
       commit_due_s_(std::min(first_commit_s, config.output.checkpoint_every_s)),
-      worker_(omp_get_max_threads() > 1) {
+      worker_(fv::team::size() > 1) {
     plan_states();
     if (resumption_ && resumption_->checkpoint.journal().format() == output::checkpoint_format) {
         checkpoint_ = std::move(resumption_->checkpoint);

@@ -1,11 +1,9 @@
 #pragma once
 
 #include <condition_variable>
-#include <deque>
 #include <exception>
 #include <functional>
 #include <mutex>
-#include <thread>
 
 namespace beltsim::run {
 
@@ -13,8 +11,8 @@ namespace beltsim::run {
 /// are dropped, and add() and wait() throw its error.
 class Worker {
   public:
-    /// Without a thread of its own, add() does the task at once.
-    explicit Worker(bool has_thread);
+    /// Unless it works beside the caller, on a helper of fv::team, add() does the task at once.
+    explicit Worker(bool is_beside) : is_beside_(is_beside) {}
     Worker(const Worker&) = delete;
     Worker& operator=(const Worker&) = delete;
     /// Drops the tasks that have not begun.
@@ -26,21 +24,16 @@ class Worker {
     void wait();
 
   private:
-    struct Task {
-        std::size_t bytes = 0;
-        std::function<void()> action;
-    };
-    void work();
-    void do_next(std::unique_lock<std::mutex>& lock);
+    void perform(std::size_t bytes, std::function<void()> task);
 
+    bool is_beside_;
     std::mutex mutex_;
     std::condition_variable changed_;
-    /// The first stays until it is done.
-    std::deque<Task> tasks_;
+    /// Of the tasks that are not yet done.
+    std::size_t tasks_ = 0;
     std::size_t bytes_ = 0;
     std::exception_ptr error_;
     bool is_ending_ = false;
-    std::thread thread_;
 };
 
 } // namespace beltsim::run

@@ -1,7 +1,7 @@
 #include "indices/indices.hpp"
 
 #include "config/run/drivers/inputs.hpp"
-#include "config/run/drivers/side_by_side.hpp"
+#include "fv/team.hpp"
 
 namespace beltsim::config {
 
@@ -16,7 +16,7 @@ std::optional<indices::IndexRecord> read_index_files(const Node& root, Draft& dr
     sources.has_rule = node.has("gaps");
     const std::vector<FeedFile> files = files_with_rows(node["file"], draft);
     std::vector<indices::Indices> all(files.size());
-    side_by_side(files.size(), [&](std::size_t n) {
+    fv::team::share(files.size(), [&](std::size_t n) {
         all[n] =
             placed(files[n].place, [&] { return indices::read_indices(files[n].path, options); });
     });
