@@ -58,7 +58,7 @@ beltsim_module(io/json USES beltsim_text nlohmann_json::nlohmann_json PkgConfig:
 beltsim_module(config USES beltsim_json beltsim_engine beltsim_coefficients beltsim_indices
                beltsim_measurements beltsim_waves beltsim_field beltsim_forecast
                beltsim_assimilation)
-beltsim_module(output NUMERIC USES beltsim_netcdf PkgConfig::hdf5 PkgConfig::isal)
+beltsim_module(output NUMERIC USES beltsim_fv beltsim_netcdf PkgConfig::hdf5 PkgConfig::isal)
 beltsim_module(run USES beltsim_config beltsim_output OpenMP::OpenMP_CXX Threads::Threads)
 
 beltsim_module(cli USES beltsim_verify beltsim_run beltsim_coefficients CLI11::CLI11 spdlog::spdlog nlohmann_json::nlohmann_json)

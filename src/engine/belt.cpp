@@ -1,10 +1,10 @@
 #include "engine/belt.hpp"
 
 #include "core/error.hpp"
-#include "fv/team.hpp"
 #include "engine/sdirk.hpp"
 #include "engine/stages.hpp"
 #include "engine/steady.hpp"
+#include "fv/team.hpp"
 
 #include <fmt/core.h>
 

@@ -1,9 +1,9 @@
 #include "engine/coupling.hpp"
 
-#include "fv/team.hpp"
 #include "engine/sdirk.hpp"
 #include "engine/stages.hpp"
 #include "engine/trend.hpp"
+#include "fv/team.hpp"
 
 #include <numeric>
 

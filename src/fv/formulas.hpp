@@ -18,7 +18,7 @@ template <class Real> struct FaceWeights {
         const Real inverse = 1 / (std::abs(g1) + std::abs(g2) + 2 * negligible<Real>);
         mu1 = (std::abs(g2) + negligible<Real>)*inverse;
         mu2 = (std::abs(g1) + negligible<Real>)*inverse;
-        opposed = (g1 * inverse) * g2 < 0 ? Real{2} : Real{0};
+        opposed = lesser(greater(g1, g2), -lesser(g1, g2)) > 0 ? Real{2} : Real{0};
     }
 
     Real mu1;

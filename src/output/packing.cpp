@@ -1,5 +1,7 @@
 #include "output/packing.hpp"
 
+#include "fv/rows.hpp"
+
 #include <isa-l/igzip_lib.h>
 
 #include <algorithm>
@@ -14,43 +16,50 @@ namespace {
 
 constexpr int all_bits = std::numeric_limits<double>::digits;
 
-double rounded_to(double value, int bits) {
-    const std::uint64_t unit = std::uint64_t{1} << (bits > 0 ? all_bits - bits : 0);
-    const auto rounded =
-        std::bit_cast<double>((std::bit_cast<std::uint64_t>(value) + unit / 2) & ~(unit - 1));
-    // Near the ends of the range, and for NaN, the carry would change what kind of number it is.
-    const double size = std::abs(value);
-    return size >= std::numeric_limits<double>::min() && size < 1e308 ? rounded : value;
+BELTSIM_KERNEL void round_within(std::span<double> values, int bits, double lower, double upper) {
+    const std::uint64_t unit = std::uint64_t{1} << (all_bits - bits);
+    const std::size_t count = values.size();
+#pragma omp simd
+    for (std::size_t k = 0; k < count; ++k) {
+        const double value = values[k];
+        const auto rounded =
+            std::bit_cast<double>((std::bit_cast<std::uint64_t>(value) + unit / 2) & ~(unit - 1));
+        const double within =
+            fv::lesser(fv::greater(rounded, fv::lesser(lower, value)), fv::greater(upper, value));
+        // Near the ends of the range, and for NaN, the carry would change what kind of number it
+        // is.
+        const double size = std::abs(value);
+        const double unless_tiny = size >= std::numeric_limits<double>::min() ? within : value;
+        values[k] = size < 1e308 ? unless_tiny : value;
+    }
 }
 
-void shuffle_bytes(const std::uint8_t* __restrict from, std::uint8_t* __restrict into,
-                   std::size_t count) {
-    for (std::size_t plane = 0; plane < sizeof(double); ++plane) {
-        for (std::size_t i = 0; i < count; ++i) {
-            into[plane * count + i] = from[i * sizeof(double) + plane];
+BELTSIM_KERNEL void shuffle_bytes(std::span<const double> values, std::uint8_t* __restrict into) {
+    static_assert(std::endian::native == std::endian::little);
+    const double* __restrict from = values.data();
+    const std::size_t count = values.size();
+#pragma omp simd
+    for (std::size_t i = 0; i < count; ++i) {
+        const auto bytes = std::bit_cast<std::uint64_t>(from[i]);
+#pragma GCC unroll 8
+        for (std::size_t plane = 0; plane < sizeof(double); ++plane) {
+            into[plane * count + i] = static_cast<std::uint8_t>(bytes >> 8 * plane);
         }
     }
 }
 
 } // namespace
 
-void round_to_bits(std::span<double> values, int bits) {
-    for (double& value : values) {
-        value = rounded_to(value, bits);
-    }
-}
-
 void round_to_bits(std::span<double> values, int bits, double lower, double upper) {
-    for (double& value : values) {
-        value = std::min(std::max(rounded_to(value, bits), std::min(lower, value)),
-                         std::max(upper, value));
+    if (bits > 0) {
+        round_within(values, bits, lower, upper);
     }
 }
 
 std::span<const std::byte> Compressor::compress(std::span<const double> values, int bits) {
     const std::size_t count = values.size();
     planes_.resize(values.size_bytes());
-    shuffle_bytes(reinterpret_cast<const std::uint8_t*>(values.data()), planes_.data(), count);
+    shuffle_bytes(values, planes_.data());
     work_.resize(ISAL_DEF_LVL1_DEFAULT);
     stream_.resize(2 * planes_.size() + 4096);
 

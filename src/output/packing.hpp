@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -13,9 +14,9 @@ namespace beltsim::output {
 inline constexpr int single_bits = 24;
 
 /// Rounds to so many significant bits, and so by at most 2^-bits of each value. 0 keeps them all.
-void round_to_bits(std::span<double> values, int bits);
-/// The same, but a value that rounding would carry past a bound becomes that bound.
-void round_to_bits(std::span<double> values, int bits, double lower, double upper);
+/// A value that rounding would carry past a bound becomes that bound.
+void round_to_bits(std::span<double> values, int bits, double lower = -HUGE_VAL,
+                   double upper = HUGE_VAL);
 
 /// Does what HDF5's shuffle and deflate filters do, many times as fast.
 class Compressor {

@@ -10,7 +10,7 @@ using Level = Multigrid::Level;
 using Half = Multigrid::Half;
 
 /// Where no even row takes more than this share of its neighbours' values, relaxation is enough.
-constexpr float weak_coupling = 0.2F;
+constexpr float weak_coupling = 0.5F;
 
 int columns_of(const Shape& shape) { return std::max(shape.nx, lanes); }
 
@@ -186,6 +186,42 @@ struct Neighbours {
     const float* x;
 };
 
+template <int vectors, bool onwards, class Step>
+[[gnu::always_inline]] inline void walk_narrow(int columns, float* x, const Step& step) {
+    Lanes carried[vectors] = {}; // NOLINT(modernize-avoid-c-arrays): see transpose
+    for (int n = 0; n < columns; ++n) {
+        const std::ptrdiff_t column = std::ptrdiff_t{onwards ? n : columns - 1 - n} * vectors;
+#pragma GCC unroll 4
+        for (int vector = 0; vector < vectors; ++vector) {
+            const std::ptrdiff_t k = (column + vector) * lanes;
+            step(k, carried[vector]);
+            at(x + k) = carried[vector];
+        }
+    }
+}
+
+/// A recurrence along the rows: step(k, value) turns x in the column before into x at k. Where the
+/// rows are few it stays in registers, since the way through memory is longer than the step.
+template <bool onwards, class Step>
+[[gnu::always_inline]] inline void walk(const Level& level, float* x, const Step& step) {
+    const std::ptrdiff_t p = level.pitch;
+    switch (p / lanes) {
+    case 1:
+        return walk_narrow<1, onwards>(level.columns, x, step);
+    case 2:
+        return walk_narrow<2, onwards>(level.columns, x, step);
+    case 3:
+        return walk_narrow<3, onwards>(level.columns, x, step);
+    default:
+        for (std::ptrdiff_t n = 0, end = level.columns * p; n < end; n += lanes) {
+            const std::ptrdiff_t k = onwards ? n : end - lanes - n;
+            Lanes value = at(x + (onwards ? k - p : k + p));
+            step(k, value);
+            at(x + k) = value;
+        }
+    }
+}
+
 template <bool alone>
 [[gnu::always_inline]] inline void solve_half(const Level& level, Half& half,
                                               const float* rows_below) {
@@ -193,18 +229,19 @@ template <bool alone>
     const float *pivots = half.pivots.data(), *rhs = half.rhs.data();
     float* x = half.x.data();
     const std::ptrdiff_t p = level.pitch;
-    const std::ptrdiff_t end = level.columns * p;
     const Neighbours neighbours(half, rows_below);
-    for (std::ptrdiff_t k = 0; k < end; k += lanes) {
-        Lanes value = at(rhs + k);
-        if constexpr (!alone) {
-            neighbours.subtract(k, p, value);
-        }
-        at(x + k) = (value - at(line.west + k) * at(x + k - p)) * at(pivots + k);
-    }
-    for (std::ptrdiff_t k = end - p - lanes; k >= 0; k -= lanes) {
-        at(x + k) -= at(line.east + k) * at(pivots + k) * at(x + k + p);
-    }
+    walk<true>(
+        level, x, [&](std::ptrdiff_t k, Lanes & carried) __attribute__((always_inline)) {
+            Lanes value = at(rhs + k);
+            if constexpr (!alone) {
+                neighbours.subtract(k, p, value);
+            }
+            carried = value * at(pivots + k) - at(line.west + k) * at(pivots + k) * carried;
+        });
+    walk<false>(
+        level, x, [&](std::ptrdiff_t k, Lanes & carried) __attribute__((always_inline)) {
+            carried = at(x + k) - at(line.east + k) * at(pivots + k) * carried;
+        });
 }
 
 /// Solves the even or the odd rows, with the others as they are, or else `alone`: as zero.
@@ -239,7 +276,7 @@ Multigrid::Level& Multigrid::level(int number, int columns, int rows) {
     }
     Level& level = levels_[number];
     level.rows = rows;
-    const int pitch = in_whole_vectors((rows + 1) / 2);
+    const int pitch = in_whole_vectors((rows + 1) / 2, lanes);
     if (columns != level.columns || pitch != level.pitch) {
         level.columns = columns;
         level.pitch = pitch;

@@ -10,8 +10,11 @@ namespace beltsim::fv::single {
 
 inline constexpr int lanes = 8;
 
-[[nodiscard]] constexpr int in_whole_vectors(int count) {
-    return (count + lanes - 1) / lanes * lanes;
+/// The floats in a cache line, and in the widest vector. One that straddles two lines costs double.
+inline constexpr int line_floats = 16;
+
+[[nodiscard]] constexpr int in_whole_vectors(int count, int width = line_floats) {
+    return (count + width - 1) / width * width;
 }
 
 /// Floats between two margins of zeros, which a kernel may read. It keeps its memory from one size

@@ -24,7 +24,9 @@ template <Terms terms>
         const float g2 = std::abs(nu2[k]) * (f[l] - (nu2[k] > 0 ? l_behind : l_ahead));
         const auto [mu1, mu2, opposed] = FaceWeights(g1, g2);
         const float across = lambda2[k] + mu1 * (lambda1[k] - lambda2[k]);
-        flux[k] = across * (f[k] - f[l]) + opposed * mu1 * g1;
+        // Only one product and one sum wait for the division.
+        const float fall = f[k] - f[l];
+        flux[k] = lambda2[k] * fall + mu1 * ((lambda1[k] - lambda2[k]) * fall + opposed * g1);
         if constexpr (terms == Terms::blended) {
             // The derivatives of 2 μ1 G1 by G1 and by −G2 are 2 μ1² and 2 μ2².
             t[k] = across;

@@ -13,8 +13,8 @@ constexpr int most_iterations = 30;
 /// The share in the matrix of the scheme with μ frozen; the rest is Newton's Jacobian.
 constexpr float frozen_share = 0.1F;
 /// A matrix serves until a change is above this, or above the second share of the last change.
-constexpr float large_change = 0.1F;
-constexpr float slow_progress = 0.7F;
+constexpr float large_change = 0.5F;
+constexpr float slow_progress = 0.5F;
 /// What is left to change is taken as a geometric series, whose rate is no less than this.
 constexpr double least_rate = 0.1;
 
@@ -26,7 +26,7 @@ BELTSIM_KERNEL void narrow(std::span<const double> values, double unit, float* o
     for (int k = 0; k < size; ++k) {
         out[k] = static_cast<float>(values[k] * factor);
     }
-    for (int k = size; k % lanes != 0; ++k) {
+    for (int k = size; k % line_floats != 0; ++k) {
         out[k] = 0;
     }
 }

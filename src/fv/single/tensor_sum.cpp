@@ -121,7 +121,7 @@ void TensorSum::set(std::size_t term, std::span<const Tensor> x_faces,
     }
     Term& out = terms_[term];
     out.size = std::ranges::max(values);
-    out.values.resize(values.size());
+    out.values.resize(in_whole_vectors(static_cast<int>(values.size())));
     const double factor = 1 / (out.size + 1e-300);
     std::ranges::transform(values, out.values.begin(),
                            [=](double value) { return static_cast<float>(value * factor); });
@@ -130,7 +130,7 @@ void TensorSum::set(std::size_t term, std::span<const Tensor> x_faces,
 void TensorSum::make_fluxes(std::span<const double> scales, double unit, Plane& scratch, Faces& x,
                             Faces& y) const {
     const int n = count();
-    const int total = 4 * n + 3 * static_cast<int>(irregular_.size());
+    const int total = in_whole_vectors(4 * n + 3 * static_cast<int>(irregular_.size()));
     scratch.resize(total, 0);
     float* sum = scratch.data();
     std::array<Summand, most_summands> summands{};

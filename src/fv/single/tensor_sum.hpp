@@ -29,7 +29,7 @@ class TensorSum {
     struct Term {
         /// Over `size`: the normal and the cross component on the regular faces across x, the same
         /// for y, and then all three on each irregular face.
-        std::vector<float> values;
+        std::vector<float, StaggeredAllocator<float>> values;
         double size = 0;
     };
 
