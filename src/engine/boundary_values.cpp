@@ -1,11 +1,24 @@
 #include "engine/boundary_values.hpp"
 
 #include "engine/layout.hpp"
+#include "fv/rows.hpp"
+#include "fv/vector_math.hpp"
 
 #include <algorithm>
 #include <limits>
 
 namespace beltsim::engine {
+namespace {
+
+BELTSIM_KERNEL void exponentiate(std::span<double> values) {
+    const std::size_t size = values.size();
+#pragma omp simd
+    for (std::size_t k = 0; k < size; ++k) {
+        values[k] = fv::vector_exp(values[k]);
+    }
+}
+
+} // namespace
 
 int BoundaryValues::add(Route route, const Point& point) {
     const int number = static_cast<int>(values_.size());
@@ -86,19 +99,24 @@ void BoundaryValues::scale(const Boundary& boundary, const Interval& step, Side&
         const Ends& b = knots[below + 1];
         return Ends{a.early + share * (b.early - a.early), a.late + share * (b.late - a.late)};
     };
-    fv::Bounds range{std::numeric_limits<double>::infinity(), 0};
-    for (const Member& member : side.members) {
-        auto [early, late] = between(scales_, member.knot, member.share);
-        if (boundary.spectrum) {
+    spectrum_.assign(2 * side.members.size(), 1);
+    if (boundary.spectrum) {
+        for (double* next = spectrum_.data(); const Member& member : side.members) {
             const auto below = static_cast<int>(member.level);
             const Ends logs = between(log_spectrum_, below, member.level - below);
-            early *= std::exp(logs.early);
-            late *= std::exp(logs.late);
+            *next++ = logs.early;
+            *next++ = logs.late;
         }
-        early *= member.unscaled.early;
-        late *= member.unscaled.late;
+        exponentiate(spectrum_);
+    }
+    fv::Bounds range{std::numeric_limits<double>::infinity(), 0};
+    for (const double* next = spectrum_.data(); const Member& member : side.members) {
+        auto [early, late] = between(scales_, member.knot, member.share);
+        early = early * *next++ * member.unscaled.early;
+        late = late * *next++ * member.unscaled.late;
         values_[member.number] = {early, late};
-        range = {std::min({range.lower, early, late}), std::max({range.upper, early, late})};
+        range = {fv::lesser(range.lower, fv::lesser(early, late)),
+                 fv::greater(range.upper, fv::greater(early, late))};
     }
     side.range = range;
 }

@@ -63,6 +63,8 @@ class BoundaryValues {
     bool is_staged_ = false;
     std::vector<Ends> scales_;
     std::vector<Ends> log_spectrum_;
+    /// Both ends, for each member.
+    fv::Array spectrum_;
 };
 
 } // namespace beltsim::engine

@@ -2,14 +2,10 @@
 
 #include "fv/rows.hpp"
 
-#include <isa-l/igzip_lib.h>
-
 #include <algorithm>
 #include <bit>
 #include <cmath>
 #include <limits>
-#include <memory>
-#include <stdexcept>
 
 namespace beltsim::output {
 namespace {
@@ -60,59 +56,23 @@ std::span<const std::byte> Compressor::compress(std::span<const double> values, 
     const std::size_t count = values.size();
     planes_.resize(values.size_bytes());
     shuffle_bytes(values, planes_.data());
-    work_.resize(ISAL_DEF_LVL1_DEFAULT);
-    stream_.resize(2 * planes_.size() + 4096);
-
-    // RFC 1950: two bytes that announce deflate, its blocks, and Adler's checksum. Planes that are
-    // alike share a block.
-    std::size_t size = 0;
-    stream_[size++] = 0x78;
-    stream_[size++] = 0x01;
-    const auto deflater = std::make_unique_for_overwrite<isal_zstream>();
-    const auto deflate = [&](std::size_t first, std::size_t end) {
-        if (first == end) {
-            return;
-        }
-        const bool is_last = end == sizeof(double);
-        isal_deflate_stateless_init(deflater.get());
-        deflater->level = 1;
-        deflater->level_buf = work_.data();
-        deflater->level_buf_size = work_.size();
-        deflater->flush = is_last ? NO_FLUSH : FULL_FLUSH;
-        deflater->end_of_stream = is_last ? 1 : 0;
-        deflater->next_in = &planes_[first * count];
-        deflater->avail_in = (end - first) * count;
-        deflater->next_out = &stream_[size];
-        deflater->avail_out = stream_.size() - size - sizeof(std::uint32_t);
-        if (isal_deflate_stateless(deflater.get()) != COMP_OK) {
-            throw std::logic_error("a chunk could not be compressed");
-        }
-        size += deflater->total_out;
+    const auto planes = [&](std::size_t first, std::size_t end) {
+        return std::span(planes_).subspan(first * count, (end - first) * count);
     };
-    // RFC 1951: a stored block has a zero byte, its length and that length's complement.
-    const auto store = [&](std::size_t first, std::size_t end) {
-        for (std::size_t at = first * count; at < end * count;) {
-            const std::size_t length = std::min<std::size_t>(end * count - at, 0xffff);
-            for (const std::size_t byte : {0UL, length, length >> 8, ~length, ~length >> 8}) {
-                stream_[size++] = static_cast<std::uint8_t>(byte);
-            }
-            std::copy_n(&planes_[at], length, &stream_[size]);
-            at += length;
-            size += length;
-        }
-    };
-    const std::size_t dropped = std::min(all_bits - bits, 48);
+    // Plane 6 has the highest four bits after the point. It shrinks by a sixth, which is only worth
+    // the time where it is much of the file.
+    const int dropped = std::min(all_bits - bits, 48);
     const std::size_t noise = (dropped + 7) / 8;
-    deflate(0, dropped / 8);     // zeros
-    deflate(dropped / 8, noise); // the last few bits that are kept
-    store(noise, 6);
-    deflate(6, 7);
-    deflate(7, 8); // the sign and most of the exponent
-    const std::uint32_t checksum = isal_adler32(1, planes_.data(), planes_.size());
-    for (const int shift : {24, 16, 8, 0}) {
-        stream_[size++] = static_cast<std::uint8_t>(checksum >> shift);
+    const std::size_t smooth = noise < 6 ? 7 : 6;
+    stream_.begin(planes_.size());
+    stream_.deflate(planes(0, dropped / 8));
+    if (dropped % 8 != 0) {
+        stream_.pack(planes(noise - 1, noise), 8 - dropped % 8);
     }
-    return std::as_bytes(std::span(stream_).first(size));
+    stream_.store(planes(noise, smooth));
+    stream_.deflate(planes(smooth, 7));
+    stream_.deflate(planes(7, 8)); // the sign and most of the exponent
+    return stream_.end(planes_);
 }
 
 } // namespace beltsim::output

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "output/zlib_stream.hpp"
+
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
@@ -27,8 +29,7 @@ class Compressor {
 
   private:
     std::vector<std::uint8_t> planes_;
-    std::vector<std::uint8_t> stream_;
-    std::vector<std::uint8_t> work_;
+    ZlibStream stream_;
 };
 
 } // namespace beltsim::output
