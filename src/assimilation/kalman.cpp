@@ -3,25 +3,32 @@
 #include "fv/rows.hpp"
 
 #include <Eigen/Cholesky>
-#include <array>
 #include <stdexcept>
 
 namespace beltsim::assimilation {
 namespace {
 
-/// Takes W Wᵀ from the lower triangle of P, for columns of W in fours. Eigen's product would be
-/// compiled for the oldest processor alone.
-BELTSIM_KERNEL void subtract_square(const double* w, std::ptrdiff_t rows, std::ptrdiff_t columns,
-                                    double* p) {
-    for (std::ptrdiff_t j = 0; j < rows; ++j) {
-        double* column = p + j * rows;
-        for (std::ptrdiff_t k = 0; k < columns; k += 4) {
-            const double *a = w + k * rows, *b = a + rows, *c = b + rows, *d = c + rows;
-            const std::array own{a[j], b[j], c[j], d[j]};
+constexpr int terms = 8;
+
+/// Takes W Wᵀ from the upper triangle of two columns of P, for columns of W in eights. Eigen's
+/// product would be compiled for the oldest processor alone.
+BELTSIM_KERNEL void subtract_square(const Matrix& w, std::ptrdiff_t j, Matrix& p) {
+    const std::ptrdiff_t rows = w.rows();
+    double *left = &p(0, j), *right = left + p.rows();
+    for (std::ptrdiff_t k = 0; k < w.cols(); k += terms) {
+        const double* first = &w(0, k);
+        const Eigen::Matrix<double, 2, terms> own = w.block<2, terms>(j, k);
 #pragma omp simd
-            for (std::ptrdiff_t i = j; i < rows; ++i) {
-                column[i] -= own[0] * a[i] + own[1] * b[i] + own[2] * c[i] + own[3] * d[i];
+        for (std::ptrdiff_t i = 0; i < j + 2; ++i) {
+            double a = left[i];
+            double b = right[i];
+#pragma GCC unroll 8
+            for (int n = 0; n < terms; ++n) {
+                a -= own(0, n) * first[n * rows + i];
+                b -= own(1, n) * first[n * rows + i];
             }
+            left[i] = a;
+            right[i] = b;
         }
     }
 }
@@ -58,11 +65,22 @@ Matrix Update::departure_weights(const Matrix& predicted) const {
 void Update::reduce(const Matrix& cross, Matrix& covariance) const {
     Matrix whitened = cross.transpose();
     root_.triangularView<Eigen::Lower>().solveInPlace(whitened);
-    Matrix turned = Matrix::Zero(whitened.cols(), (whitened.rows() + 3) / 4 * 4);
-    turned.leftCols(whitened.rows()) = whitened.transpose();
-    subtract_square(turned.data(), turned.rows(), turned.cols(), covariance.data());
-    // Only one triangle is saved.
-    covariance.triangularView<Eigen::StrictlyUpper>() = covariance.transpose();
+    // A few more rows keep the columns from evicting each other from the cache.
+    Matrix turned =
+        Matrix::Zero(whitened.cols() + terms, (whitened.rows() + terms - 1) / terms * terms);
+    turned.topLeftCorner(whitened.cols(), whitened.rows()) = whitened.transpose();
+    share_columns(covariance.cols() / 2,
+                  [&](Eigen::Index pair) { subtract_square(turned, 2 * pair, covariance); });
+}
+
+void share_columns(Eigen::Index count, const std::function<void(Eigen::Index)>& work) {
+    constexpr Eigen::Index in_a_block = 16;
+    fv::team::share((count + in_a_block - 1) / in_a_block, [&](std::size_t block) {
+        const Eigen::Index first = static_cast<Eigen::Index>(block) * in_a_block;
+        for (Eigen::Index j = first; j < std::min(count, first + in_a_block); ++j) {
+            work(j);
+        }
+    });
 }
 
 void to_departures(Matrix& values, double largest) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <functional>
 #include <span>
 
 namespace beltsim::assimilation {
@@ -24,13 +25,16 @@ class Update {
     /// −L⁻ᵀ (L + √R)⁻¹ Y, for the members' departures, whose predicted values are Y. This leaves
     /// them the Kalman filter's covariance with no noise added to the observations.
     [[nodiscard]] Matrix departure_weights(const Matrix& predicted) const;
-    /// P −= C S⁻¹ Cᵀ.
+    /// P −= C S⁻¹ Cᵀ, in the upper triangle of a matrix of even size.
     void reduce(const Matrix& cross, Matrix& covariance) const;
 
   private:
     Matrix root_;
     Vector deviations_;
 };
+
+/// Calls work(0) to work(count − 1) on all threads, in blocks.
+void share_columns(Eigen::Index count, const std::function<void(Eigen::Index)>& work);
 
 /// Takes each row's mean from it, and divides by √(columns − 1), so that X Xᵀ is the covariance.
 /// A row whose standard deviation is above `largest` is scaled down to that.

@@ -1,5 +1,7 @@
 #include "assimilation/smooth_errors.hpp"
 
+#include "fv/rows.hpp"
+
 namespace beltsim::assimilation {
 namespace {
 
@@ -23,6 +25,14 @@ std::vector<double> even_nodes(double from, double to, double reach) {
         nodes.push_back(std::lerp(from, to, double(n) / intervals));
     }
     return nodes;
+}
+
+BELTSIM_KERNEL void relax(const double* towards, double kept, std::ptrdiff_t count,
+                          double* values) {
+#pragma omp simd
+    for (std::ptrdiff_t i = 0; i < count; ++i) {
+        values[i] = towards[i] + kept * (values[i] - towards[i]);
+    }
 }
 
 Reach halved(const Reach& reach) { return {reach.l_star / 2, reach.log_energy / 2}; }
@@ -96,14 +106,13 @@ SmoothErrors::Stencil SmoothErrors::stencil(const Place& place) const {
 }
 
 SmoothErrors::Local SmoothErrors::around(const Stencil& at) const {
-    const Matrix& p = covariance_;
     const Eigen::Index k = nodes();
     Local local{.first_node = at.nodes.front()};
     for (Eigen::Index b = 0; b < local.covariance.cols(); ++b) {
         for (Eigen::Index a = 0; a < local.covariance.rows(); ++a) {
             const int i = at.nodes[a];
             const int j = at.nodes[b];
-            local.covariance(a, b) = p(i, j) + 2 * p(i + k, j) + p(i + k, j + k);
+            local.covariance(a, b) = entry(i, j) + 2 * entry(i + k, j) + entry(i + k, j + k);
         }
     }
     return local;
@@ -125,14 +134,11 @@ void SmoothErrors::forget(double span_s) {
     const double lasting = std::exp(-span_s / settings_.lasting.memory_s);
     const Eigen::Index k = nodes();
     offset_ *= lasting;
-    covariance_.topRightCorner(k, k) *= passing * lasting;
-    covariance_.bottomLeftCorner(k, k) *= passing * lasting;
-    const auto relax = [&](Eigen::Index first, const Matrix& towards, double kept) {
-        auto block = covariance_.block(first, first, k, k);
-        block = towards + kept * kept * (block - towards);
-    };
-    relax(0, passing_prior_, passing);
-    relax(k, lasting_prior_, lasting);
+    share_columns(k, [&](Eigen::Index j) {
+        relax(&passing_prior_(0, j), passing * passing, j + 1, &covariance_(0, j));
+        covariance_.col(k + j).head(k) *= passing * lasting;
+        relax(&lasting_prior_(0, j), lasting * lasting, j + 1, &covariance_(k, k + j));
+    });
 }
 
 void SmoothErrors::widen(const Place& place, double variance) {
@@ -146,19 +152,29 @@ void SmoothErrors::widen(const Place& place, double variance) {
     // With a reach far below the nodes' spacing, the bump can fall between them.
     bump *= std::sqrt(variance) / std::max(stencil(place).of(bump), 0.5);
     for (Eigen::Index n = 0; n < nodes(); ++n) {
-        covariance_.col(n).head(nodes()) += bump[n] * bump;
+        covariance_.col(n).head(n + 1) += bump[n] * bump.head(n + 1);
     }
 }
 
 Matrix SmoothErrors::cross(std::span<const Stencil> observed) const {
+    // The rows up to each node, and then those beyond: both walk down the triangle's columns.
     Matrix result = Matrix::Zero(2 * nodes(), std::ssize(observed));
-    for (Eigen::Index j = 0; j < result.cols(); ++j) {
+    fv::team::share(observed.size(), [&](std::size_t j) {
         const Stencil& at = observed[j];
         for (std::size_t n = 0; n < at.nodes.size(); ++n) {
-            result.col(j) += at.weights[n] * (covariance_.col(at.nodes[n]) +
-                                              covariance_.col(at.nodes[n] + nodes()));
+            for (const Eigen::Index node : {at.nodes[n] + Eigen::Index{0}, at.nodes[n] + nodes()}) {
+                result.col(static_cast<Eigen::Index>(j)).head(node + 1) +=
+                    at.weights[n] * covariance_.col(node).head(node + 1);
+            }
         }
-    }
+    });
+    share_columns(result.rows(), [&](Eigen::Index i) {
+        const double* column = &covariance_(0, i);
+        const auto above = [&](Eigen::Index n) { return n < i ? column[n] : 0; };
+        for (Eigen::Index j = 0; j < result.cols(); ++j) {
+            result(i, j) += observed[j].of([&](int n) { return above(n) + above(n + nodes()); });
+        }
+    });
     return result;
 }
 
@@ -196,7 +212,6 @@ void SmoothErrors::restore(SavedLists& saved) {
     for (Eigen::Index j = 0; j < covariance_.cols(); ++j) {
         saved.read_into({&covariance_(0, j), static_cast<std::size_t>(j + 1)});
     }
-    covariance_.triangularView<Eigen::StrictlyLower>() = covariance_.transpose();
 }
 
 } // namespace beltsim::assimilation

@@ -63,6 +63,9 @@ class SmoothErrors {
 
   private:
     [[nodiscard]] Matrix prior(double size, double between_angles, const Reach& reach) const;
+    [[nodiscard]] double entry(Eigen::Index i, Eigen::Index j) const {
+        return covariance_(std::min(i, j), std::max(i, j));
+    }
 
     Settings settings_;
     double held_from_l_;
@@ -72,6 +75,7 @@ class SmoothErrors {
     Matrix passing_prior_;
     Matrix lasting_prior_;
     Vector offset_;
+    /// Only its upper triangle is kept.
     Matrix covariance_;
 };
 

@@ -96,7 +96,7 @@ void ZlibStream::pack(Bytes bytes, int bits) {
         codes[symbol] = reversed(value < highest ? value : highest + value, lengths[symbol]);
     }
 
-    put(0b100, 3);    // not the last block, and with codes of its own
+    put(0b100, 3);     // not the last block, and with codes of its own
     put(15 << 10, 14); // 257 symbols, one distance, and 19 codes for their lengths
     for (int n = 0; n < 19; ++n) {
         put(n < 3 ? 0 : 4, 3); // none for a repeat, and four bits for each length
