@@ -31,8 +31,10 @@ struct Place {
                  : 0;
 }
 
+/// The belt's features are narrower further in, so the reach in L* goes as L*.
 [[nodiscard]] inline double closeness(const Place& a, const Place& b, const Reach& reach) {
-    const double across = taper((a.l_star - b.l_star) / reach.l_star);
+    constexpr double stated_at_l = 4.5;
+    const double across = taper(stated_at_l * std::log(a.l_star / b.l_star) / reach.l_star);
     return across == 0 ? 0 : across * taper((a.log_energy - b.log_energy) / reach.log_energy);
 }
 

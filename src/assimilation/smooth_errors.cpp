@@ -8,8 +8,9 @@ namespace {
 /// The nodes lie at most this share of the reach apart, unless that takes too many.
 constexpr double node_spacing = 0.27;
 constexpr int most_intervals = 15;
-/// The share of each variance that has half the reach.
-constexpr double fine_share = 0.2;
+/// The share of each variance that lies in the spectrum's details, with a quarter of the reach in
+/// E.
+constexpr double fine_share = 0.4;
 // The correlations between flat and steep pitch angles.
 constexpr double passing_between_angles = 0.9;
 constexpr double lasting_between_angles = 0.6;
@@ -35,7 +36,7 @@ BELTSIM_KERNEL void relax(const double* towards, double kept, std::ptrdiff_t cou
     }
 }
 
-Reach halved(const Reach& reach) { return {reach.l_star / 2, reach.log_energy / 2}; }
+Reach finer(const Reach& reach) { return {reach.l_star, reach.log_energy / 4}; }
 
 } // namespace
 
@@ -78,7 +79,7 @@ Matrix SmoothErrors::prior(double size, double between_angles, const Reach& reac
             result(i, j) =
                 size * size * zones[i].likeness(zones[j]) *
                 (a.steepness == b.steepness ? 1 : between_angles) *
-                std::lerp(closeness(a, b, reach), closeness(a, b, halved(reach)), fine_share);
+                std::lerp(closeness(a, b, reach), closeness(a, b, finer(reach)), fine_share);
             result(j, i) = result(i, j);
         }
     }

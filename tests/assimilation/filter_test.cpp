@@ -70,6 +70,7 @@ TEST_CASE("the correlations are positive definite, and end at twice the reach") 
         }
     }
     CHECK_NOTHROW(Update(correlation, Vector::Constant(150, 1e-12)));
+    CHECK(closeness({2, 0}, {2.2, 0}, {0.7, 1}) == Approx(closeness({5, 0}, {5.5, 0}, {0.7, 1})));
     CHECK(taper(0) == 1);
     CHECK(taper(1 - 1e-9) == Approx(taper(1 + 1e-9)));
     CHECK(taper(2 - 1e-3) == Approx(0).margin(1e-10));

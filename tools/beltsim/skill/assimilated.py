@@ -168,6 +168,7 @@ def withheld_scores(result: xr.Dataset, points: pd.DataFrame) -> pd.DataFrame:
 def withheld(study: Study) -> Finding:
     """The maps of 2015, of which some shells and energies are assimilated and the rest scored."""
     config = study.measured.config(study.model, "2014-12-18", "2015-12-31", goes=True)
+    config["output"]["every"] = "3 h"  # A point meets the analysis that follows it.
     points = maps.read_maps(study.measured.map_files())
     given = {"assimilate": given_sources(points, study.folder)}
     runs = {"Free": study.run("2015, free", config)}

@@ -60,7 +60,7 @@ def _reference(energies: Floats, angles: Floats, misfits: Floats) -> tuple[Float
     """Over (step, energy, angle): the mean and the standard deviation of ln(f/free run)."""
     nodes = np.linspace(np.log(0.1), np.log(2), 7)
     apart = (nodes[:, np.newaxis] - nodes) / _REACH
-    shape = 0.8 * _taper(apart) + 0.2 * _taper(2 * apart)
+    shape = 0.6 * _taper(apart) + 0.4 * _taper(4 * apart)
     priors = [size**2 * np.kron(shape, [[1, c], [c, 1]]) for size, _, c in (_PASSING, _LASTING)]
     kept = np.repeat([np.exp(-_STEP_S / each[1]) for each in (_PASSING, _LASTING)], 2 * nodes.size)
     along = np.transpose([np.interp(np.log(energies), nodes, hat) for hat in np.eye(nodes.size)])

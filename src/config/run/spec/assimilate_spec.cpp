@@ -42,7 +42,7 @@ json::Spec filter_spec() {
          defaulted("outlier_limit", number({.min = 1, .max = 1e6}), "5",
                    "In standard deviations of the expected misfit."),
          defaulted("reach",
-                   object({defaulted("l_star", distance, "0.7", "In L*."),
+                   object({defaulted("l_star", distance, "0.7", "In L*, at L* = 4.5. It goes as L*."),
                            defaulted("log_energy", distance, "1.7", "In ln E.")}),
                    "{}", "How far a measurement's weight takes to fall to a fifth."),
          error_process("passing_error", "0.8", R"("2 d")",
