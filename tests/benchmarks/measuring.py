@@ -11,6 +11,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = Path(os.environ.get("BELTSIM_PROGRAM", ROOT / "build" / "beltsim"))
 SHARED = ROOT.parent / "shared"
+# Python's commands are timed as users have them, with their byte code kept.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 sys.path.insert(0, str(ROOT / "tests" / "support"))
 
 

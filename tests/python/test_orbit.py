@@ -16,7 +16,8 @@ from test_conventions import assert_follows_conventions
 import beltsim
 from beltsim.cli.orbit import main
 from beltsim.orbits import exposure, history
-from beltsim.orbits.outlook import daily_fluence, orbit_outlook
+from beltsim.orbits.days import daily_fluence
+from beltsim.orbits.outlook import orbit_outlook
 
 POSITION = ["x_geo", "y_geo", "z_geo"]
 

@@ -1,5 +1,8 @@
 """Run beltsim, and analyse and draw its results. The names below are the public interface."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from beltsim import _moved
 from beltsim.analysis.derived import (
     content,
@@ -24,10 +27,26 @@ from beltsim.io.measurements import read_track
 from beltsim.io.units import in_units
 from beltsim.orbits.flight import orbit
 from beltsim.orbits.shielding import dose
-from beltsim.plots import animate, plot
-from beltsim.plots.reporting import report
 from beltsim.program import package_version
 from beltsim.running import run
+
+if TYPE_CHECKING:
+    from beltsim.plots import animate, plot
+    from beltsim.plots.reporting import report
+else:
+
+    def __getattr__(name: str) -> object:
+        # Matplotlib would add half to the time of every import.
+        homes = {"animate": "plots", "plot": "plots", "report": "plots.reporting"}
+        if name in homes:
+            return getattr(import_module(f"beltsim.{homes[name]}"), name)
+        if name == "plots" or name in _moved.HOMES:
+            return import_module(f"beltsim.{name}")
+        raise AttributeError(f"module 'beltsim' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
+
 
 __version__ = package_version()
 _moved.keep_old_names()

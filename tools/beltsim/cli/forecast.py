@@ -21,7 +21,6 @@ from beltsim.forecast.schedule import Drivers, Schedule, date_text
 from beltsim.io.files import locked, replacing
 from beltsim.io.units import parse_date
 from beltsim.orbits.trajectories import trajectory_of
-from beltsim.plots.pages import percent, two_digits
 
 MOST_DAYS = 10
 
@@ -138,6 +137,8 @@ def _forecast(arguments: argparse.Namespace) -> None:
     summary = issue_forecast(
         schedule, question, arguments.output, kp_files, overwrite=arguments.overwrite
     )
+    from beltsim.plots.pages import percent, two_digits
+
     for warning in [] if arguments.verbose else summary["warnings"]:
         print("warning:", warning, file=sys.stderr)
     print(f"issued {summary['issued']}: {arguments.output / 'forecast.html'}")
@@ -177,6 +178,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = _parser().parse_args(argv)
     if argv is None:
         gc.freeze()  # Collecting among the imported modules would take a tenth of the time.
+        gc.set_threshold(100_000)
 
     def command() -> None:
         _check(arguments)

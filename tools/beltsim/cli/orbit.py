@@ -19,7 +19,6 @@ from beltsim.errors import InputError
 from beltsim.io.files import open_dataset, refuse_to_replace_data, replacing, require_writable
 from beltsim.io.units import to_dates
 from beltsim.orbits import flight, history, shielding, tables
-from beltsim.orbits.page import page_of
 from beltsim.orbits.trajectories import NAMED
 
 _MM = {"mm": 1, "cm": 10, "um": 1e-3, "µm": 1e-3, "mil": 0.0254, "mils": 0.0254, "in": 25.4}
@@ -108,6 +107,8 @@ def _write(arguments: Namespace) -> None:
         with flight.orbit(result, arguments.orbit, output=output, **options) as orbit:
             if "dose" not in orbit:
                 paths.pop("dose")
+            from beltsim.orbits.page import page_of  # beltsim forecast imports this file early
+
             files = [output.name, *(path.name for path in paths.values())]
             with ThreadPoolExecutor(1) as pool, replacing(page) as pending:
                 written = pool.submit(tables.write_tables, orbit, paths)

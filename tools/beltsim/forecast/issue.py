@@ -2,16 +2,16 @@
 
 import json
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 from beltsim.forecast import odds
 from beltsim.forecast.outlook import Question, add_to_result, daily_outlook, summary_of
-from beltsim.forecast.page import page_of
 from beltsim.forecast.schedule import Schedule
 from beltsim.io.files import locked, replacing
-from beltsim.orbits.outlook import orbit_outlook
 
 
 def issue_forecast(
@@ -26,7 +26,13 @@ def issue_forecast(
 
     Returns what the last of these holds. A failure leaves the earlier forecast as it was.
     """
-    with locked(folder), TemporaryDirectory(dir=folder, prefix=".forecast-") as scratch:
+    with (
+        locked(folder),
+        TemporaryDirectory(dir=folder, prefix=".forecast-") as scratch,
+        ThreadPoolExecutor(1) as beside,
+    ):
+        # Matplotlib loads while the program runs.
+        loading = beside.submit(import_module, "beltsim.forecast.page")
         pending = Path(scratch, "forecast.nc")
         options: dict[str, Any] = {"days": question.days, "drivers": question.drivers}
         options["longitude"] = question.longitude
@@ -39,6 +45,10 @@ def issue_forecast(
             outlook = daily_outlook(result, schedule, question)
             summary = summary_of(analysis, result, outlook, schedule, question)
             measured = schedule.measured_at_orbit(question.now, odds.MIN_ENERGY)
+            loading.result()
+            from beltsim.forecast.page import page_of
+            from beltsim.orbits.outlook import orbit_outlook
+
             section = ""
             if question.orbit is not None:
                 spread = odds.spread_of(*(outlook[f"geostationary_flux{x}"] for x in ("", "_high")))

@@ -15,7 +15,7 @@ from beltsim.analysis.geostationary import geostationary_flux
 from beltsim.forecast import odds
 from beltsim.forecast.schedule import DAY, STEP, Drivers, Schedule, date_text
 from beltsim.io.files import title_of
-from beltsim.orbits.outlook import daily_fluence
+from beltsim.orbits.days import daily_fluence
 from beltsim.orbits.trajectories import Trajectory
 from beltsim.program import package_version
 

@@ -6,34 +6,16 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
-import pandas as pd
 import xarray as xr
 from markupsafe import Markup
 from numpy.typing import ArrayLike
 
-from beltsim.analysis.dipole import Floats, floats
+from beltsim.analysis.dipole import floats
 from beltsim.forecast import odds
 from beltsim.orbits import flight, history, pictures, shielding
-from beltsim.orbits.effects import Effects
-from beltsim.orbits.exposure import Exposure
-from beltsim.orbits.trajectories import Orbit, Trajectory, trajectory_of
+from beltsim.orbits.days import DAY, last_starts
+from beltsim.orbits.trajectories import Orbit, Trajectory
 from beltsim.plots import pages
-
-_DAY = pd.Timedelta(days=1)
-
-
-def _starts(result: xr.Dataset, days: int) -> pd.DatetimeIndex:
-    return pd.date_range(end=result.indexes["time"][-1] - _DAY, periods=days, freq=_DAY)
-
-
-def daily_fluence(result: xr.Dataset, orbit: Orbit, days: int) -> tuple[Floats, Floats]:
-    """Above 2 MeV on the result's last days [cm⁻²], and the standard deviation of its logarithm."""
-    exposure, trajectory, starts = Exposure(result), trajectory_of(orbit), _starts(result, days)
-    times, weights, _ = flight.sample_times(exposure, trajectory, 300, starts[0])
-    effects = Effects(floats([history.RANKED_MEV]), 1, None, "range")
-    hourly = flight.fly(exposure, trajectory, times, weights, effects).hourly()
-    sums = history.sums_of(hourly, starts).isel(min_energy=0)
-    return floats(sums["daily_fluence"]), floats(sums.get("daily_fluence_spread", np.zeros(days)))
 
 
 def orbit_outlook(
@@ -50,7 +32,7 @@ def orbit_outlook(
     spread is at least that of `geostationary_spread`.
     """
     data = flight.orbit(result, orbit, shields=shields)
-    starts, limit = _starts(result, days), data.attrs["design_limit"]
+    starts, limit = last_starts(result, days), data.attrs["design_limit"]
     sums = history.sums_of(data, starts)
     places = np.column_stack([data[f"{axis}_geo"] for axis in "xyz"])
     least = np.zeros(days)
@@ -93,7 +75,7 @@ def orbit_outlook(
         ]
         times = {
             "start": f"{start:%Y-%m-%dT%H:%M:%SZ}",
-            "end": f"{start + _DAY:%Y-%m-%dT%H:%M:%SZ}",
+            "end": f"{start + DAY:%Y-%m-%dT%H:%M:%SZ}",
         }
         rows.append({"day": number, **times, "fluences": fluences, "shields": behind})
     summary = {

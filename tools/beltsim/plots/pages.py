@@ -36,7 +36,7 @@ def percent(chance: float) -> str:
 def png(figure: Figure) -> str:
     """In base 64."""
     picture = io.BytesIO()
-    figure.savefig(picture, format="png", dpi=130)
+    figure.savefig(picture, format="png", dpi=130, pil_kwargs={"compress_level": 3})
     return base64.b64encode(picture.getvalue()).decode()
 
 
