@@ -6,6 +6,7 @@ work than real daily means are, which need one analysis in eight.
 
 import json
 import sys
+from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -17,19 +18,25 @@ from beltsim.skill.measured import Measured
 from beltsim.skill.twin import write_probes
 
 LAST = pd.Timestamp("2014-12-31")
-FORECASTS = 3
+FORECASTS = 7
 
 
-def costs_of(build: Build, config: dict, threads: int) -> tuple[Cost, Cost]:
-    """Of the long run, and of the median day that is then added with its forecast and page."""
+def costs_of(
+    runs: dict[str, tuple[str, Build]], config: dict, folder: Path, threads: int
+) -> dict[str, tuple[Cost, Cost]]:
+    """Of each long run, and of the median day that is then added with its forecast and page."""
     eve, *days = pd.date_range(end=LAST, periods=FORECASTS + 1)
-    with TemporaryDirectory() as folder:
-        Path(folder, "run.json").write_text(json.dumps(config))
-        Path(folder, "site").mkdir()
+    long, daily = {}, {name: [] for name in runs}
+    for name, (model, build) in runs.items():
+        (folder / name / "site").mkdir(parents=True)
+        (folder / name / "run.json").write_text(json.dumps(config | {"model": model}))
         run = [build.program, "run", "run.json", "-o", "site/analysis.nc", "--threads", threads]
-        long = measure([*run, "--set", f"time.end={eve:%F}"], folder)
+        long[name] = measure([*run, "--set", f"time.end={eve:%F}"], folder / name)
+    # In turns, so that a slow minute of the machine costs all alike.
+    for day, (name, (_, build)) in product(days, runs.items()):
         forecast = [*build.forecast, "run.json", "-o", "site", "--threads", threads]
-        return long, median([measure([*forecast, "--now", f"{day:%F}"], folder) for day in days])
+        daily[name].append(measure([*forecast, "--now", f"{day:%F}"], folder / name))
+    return {name: (long[name], median(daily[name])) for name in runs}
 
 
 def main() -> int:
@@ -40,16 +47,13 @@ def main() -> int:
     runs |= {"the release": ("standard-2", arguments.release)} if arguments.release else {}
     first = LAST - pd.Timedelta(days=arguments.days + FORECASTS)
     config = Measured(SHARED / "data").config("standard-2", f"{first:%F}", f"{LAST:%F}", goes=True)
-    costs = {}
     with TemporaryDirectory() as folder:
         with beltsim.run(config, Path(folder, "free.nc"), quiet=True) as free:
             config |= {"assimilate": write_probes(free, Path(folder)), "output": {}}
-        for name, (model, build) in runs.items():
-            costs[name] = long, daily = costs_of(
-                build, config | {"model": model}, arguments.threads
-            )
-            print(f"     {name}, {arguments.days} days: {long}")
-            print(f"     {name}, a day's analysis, forecast and page: {daily}", flush=True)
+        costs = costs_of(runs, config, Path(folder), arguments.threads)
+    for name, (long, daily) in costs.items():
+        print(f"     {name}, {arguments.days} days: {long}")
+        print(f"     {name}, a day's analysis, forecast and page: {daily}")
     targets = Targets()
     if arguments.release:
         long, daily = costs["standard-2"]

@@ -1,6 +1,7 @@
 """beltsim-forecast"""
 
 import argparse
+import atexit
 import gc
 import json
 import math
@@ -177,8 +178,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Returns the exit status."""
     arguments = _parser().parse_args(argv)
     if argv is None:
-        gc.freeze()  # Collecting among the imported modules would take a tenth of the time.
+        # The process is short. Collecting garbage, as it goes and at its end, would take a fifth of
+        # its time, and so would waiting for the thread that imports.
+        gc.freeze()
         gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
+        sys.setswitchinterval(2e-4)
 
     def command() -> None:
         _check(arguments)

@@ -15,7 +15,7 @@ from beltsim.analysis.geostationary import geostationary_flux
 from beltsim.forecast import odds
 from beltsim.forecast.schedule import DAY, STEP, Drivers, Schedule, date_text
 from beltsim.io.files import title_of
-from beltsim.orbits.days import daily_fluence
+from beltsim.orbits.days import daily_fluence, last_starts
 from beltsim.orbits.trajectories import Trajectory
 from beltsim.program import package_version
 
@@ -75,8 +75,7 @@ def _at_orbit(
 def daily_outlook(result: xr.Dataset, schedule: Schedule, question: Question) -> xr.Dataset:
     """Over `day`: fluences, their intervals, and the chances of an alert."""
     days = question.days
-    end = pd.Timestamp(result["time"].to_numpy()[-1])
-    starts = pd.date_range(end=end - DAY, periods=days, freq=DAY)
+    starts = last_starts(result, days)
     seconds = DAY.total_seconds()
 
     mean, spread, rise = _at_orbit(result, schedule, question, starts)

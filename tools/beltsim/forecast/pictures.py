@@ -21,6 +21,7 @@ from beltsim.analysis.geostationary import geostationary_flux
 from beltsim.forecast import odds
 from beltsim.forecast.outlook import Question
 from beltsim.forecast.schedule import DAY, quantity
+from beltsim.orbits.days import last_starts
 from beltsim.plots import pages, style
 
 PAST = 10 * DAY
@@ -125,22 +126,22 @@ def belt(past: xr.Dataset, result: xr.Dataset, now: pd.Timestamp) -> Figure:
     return figure
 
 
-def profiles(result: xr.Dataset, outlook: xr.Dataset) -> Figure:
+def profiles(result: xr.Dataset, days: int) -> Figure:
     """Across the belt, now and at the end of each of up to three days."""
-    starts = pd.DatetimeIndex(outlook["day_start"].to_numpy())
-    ahead = sorted({*np.linspace(1, len(starts), 3).round().astype(int)})
+    now = last_starts(result, days)[0]
+    ahead = sorted({*np.linspace(1, days, 3).round().astype(int)})
     figure = _figure(2.7)
     panels = figure.subplots(1, 1 + len(ahead), sharey=True, gridspec_kw={"wspace": 0.06})
     flux, spread = flux_at(result, ENERGY, PITCH_ANGLE), _spread(result)
-    for ax, days in zip(panels, [0, *ahead], strict=True):
-        time = starts[0] + days * DAY
+    for ax, lead in zip(panels, [0, *ahead], strict=True):
+        time = now + lead * DAY
         median = flux.sel(time=time)
         low, high = odds.interval(median, spread.sel(time=time))
         ax.fill_between(flux["l_star"], low, high, color=style.BLUE, alpha=0.2, linewidth=0)
         ax.plot(flux["l_star"], median, color=style.BLUE)
-        if days:
-            ax.plot(flux["l_star"], flux.sel(time=starts[0]), color=style.GREY, lw=0.8, ls="--")
-        ax.set(xlabel="L*", title=f"In {24 * days} h" if days else "Now", yscale="log")
+        if lead:
+            ax.plot(flux["l_star"], flux.sel(time=now), color=style.GREY, lw=0.8, ls="--")
+        ax.set(xlabel="L*", title=f"In {24 * lead} h" if lead else "Now", yscale="log")
         ax.grid(True)
     least, most = style.log_limits(flux, 4)
     panels[0].set(ylabel=_UNITS, ylim=(least, 4 * most))

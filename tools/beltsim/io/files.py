@@ -103,22 +103,26 @@ def _is_netcdf(path: Path) -> bool:
         return stream.read(4).startswith(_NETCDF_SIGNATURES)
 
 
-def open_anew(path: Path, **options: Any) -> xr.Dataset:
-    """As xr.open_dataset, which may share the handle of a file that has since been replaced."""
-    name = str(path.absolute())
+def _store_of(path: Path) -> xr.backends.NetCDF4DataStore:
     opener: Any = netCDF4.Dataset
-    manager = xr.backends.CachingFileManager(opener, name, mode="r")
-    data = xr.open_dataset(xr.backends.NetCDF4DataStore(manager, mode="r"), **options)
-    data.encoding["source"] = name
+    manager = xr.backends.CachingFileManager(opener, str(path.absolute()), mode="r")
+    return xr.backends.NetCDF4DataStore(manager, mode="r")
+
+
+def _dataset_in(store: xr.backends.NetCDF4DataStore, path: Path, **options: Any) -> xr.Dataset:
+    data = xr.open_dataset(store, **options)
+    data.encoding["source"] = str(path.absolute())
     return data
 
 
-def _open_lazily(path: Path, decode_times: bool) -> xr.Dataset:
-    # Without the cache, a field that was read whole does not stay in memory.
-    options: dict[str, Any] = {"cache": False, "decode_timedelta": False}
-    options["decode_times"] = decode_times
+def open_anew(path: Path, **options: Any) -> xr.Dataset:
+    """As xr.open_dataset, which may share the handle of a file that has since been replaced."""
+    return _dataset_in(_store_of(path), path, **options)
+
+
+def _store_despite_locks(path: Path) -> xr.backends.NetCDF4DataStore:
     try:
-        return open_anew(path, **options)
+        return _store_of(path)
     except OSError:
         pass
     # HDF5 opens no file that it cannot lock.
@@ -129,18 +133,17 @@ def _open_lazily(path: Path, decode_times: bool) -> xr.Dataset:
             time.sleep(0.1)  # a run locks its result for an instant as it extends it
         except OSError:  # the file system has no locks, and memory needs none
             memory = mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ)
-            store = xr.backends.NetCDF4DataStore(netCDF4.Dataset(path.name, memory=memory))
-            return xr.open_dataset(store, **options)
-    return open_anew(path, **options)
+            return xr.backends.NetCDF4DataStore(netCDF4.Dataset(path.name, memory=memory))
+    return _store_of(path)
 
 
 def _open_netcdf(path: Path) -> xr.Dataset:
     try:
-        data = _open_lazily(path, decode_times=False)
-        if "start_time" not in data.attrs:
-            return _without_dates(data)
-        data.close()
-        return _open_lazily(path, decode_times=True)
+        store = _store_despite_locks(path)
+        dated = "start_time" in store.ds.ncattrs()
+        # Without the cache, a field that was read whole does not stay in memory.
+        data = _dataset_in(store, path, cache=False, decode_timedelta=False, decode_times=dated)
+        return data if dated else _without_dates(data)
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         message = f"{path}: it is damaged or cut off ({cause})."
