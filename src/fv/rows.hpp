@@ -4,7 +4,9 @@
 #include "fv/team.hpp"
 
 #include <algorithm>
+#include <array>
 #include <concepts>
+#include <numeric>
 
 #if defined(__x86_64__)
 #include <xmmintrin.h>
@@ -39,25 +41,58 @@ class FlushDenormals {
 #endif
 };
 
-/// Calls work(0) to work(count − 1), which are independent, on several threads where the shape is
-/// large enough to gain. A reduction keeps one partial result for each call, so that no result
-/// depends on the number of threads.
-template <class Work> void for_rows(const Shape& shape, int count, const Work& work) {
-    constexpr int fewest_nodes_for_threads = 12000;
-    constexpr int most_parts = 64;
-    const int parts = shape.size() < fewest_nodes_for_threads ? 1 : std::min(count, most_parts);
-    const auto do_part = [&](std::size_t part) {
+struct Range {
+    int begin = 0;
+    int end = 0;
+};
+
+/// Work on fewer nodes gains nothing from threads.
+inline constexpr int fewest_nodes_for_threads = 12000;
+inline constexpr int most_parts = 32;
+
+/// Calls work(part's number, range) for parts of `count` items, which start at multiples of
+/// `grain`. They are independent, and run on several threads if the whole work is on enough
+/// `nodes`. The parts do not depend on the number of threads.
+template <class Work> void for_parts(int nodes, int count, int grain, const Work& work) {
+    if (nodes < fewest_nodes_for_threads) {
+        work(0, Range{0, count});
+        return;
+    }
+    const int grains = (count + grain - 1) / grain;
+    const int parts = std::min({2 * (nodes / fewest_nodes_for_threads), grains, most_parts});
+    team::share(parts, [&](std::size_t part) {
         [[maybe_unused]] const FlushDenormals flush;
-        const auto start_of = [&](std::size_t n) { return static_cast<int>(count * n / parts); };
-        for (int item = start_of(part), end = start_of(part + 1); item < end; ++item) {
+        const auto start_of = [&](std::size_t n) {
+            return static_cast<int>(grains * n / parts) * grain;
+        };
+        work(part, Range{start_of(part), std::min(count, start_of(part + 1))});
+    });
+}
+
+/// Calls work(range) in that way for the entries of an array, in whole cache lines.
+template <class Work> void for_ranges(std::size_t entries, const Work& work) {
+    const int count = static_cast<int>(entries);
+    for_parts(count, count, 16, [&](std::size_t, Range range) { work(range); });
+}
+
+/// The same, and it adds up what the calls return, in their order.
+template <class Work> [[nodiscard]] auto sum_ranges(int count, const Work& work) {
+    if (count < fewest_nodes_for_threads) {
+        return work(Range{0, count});
+    }
+    std::array<decltype(work(Range{})), most_parts> sums{};
+    for_parts(count, count, 16, [&](std::size_t part, Range range) { sums[part] = work(range); });
+    return std::accumulate(sums.begin() + 1, sums.end(), sums.front());
+}
+
+/// Calls work(0) to work(count − 1) in that way. A reduction keeps one result for each call.
+template <class Work> void for_rows(const Shape& shape, int count, const Work& work) {
+    [[maybe_unused]] const FlushDenormals flush;
+    for_parts(shape.size(), count, 1, [&](std::size_t, Range range) {
+        for (int item = range.begin; item < range.end; ++item) {
             work(item);
         }
-    };
-    if (parts == 1) {
-        do_part(0);
-    } else {
-        team::share(parts, do_part);
-    }
+    });
 }
 
 /// Calls work(j, begin, end) with the range of nodes of each row of cells.

@@ -232,7 +232,7 @@ TEST_CASE("a steady initial state stays as it is") {
 }
 
 TEST_CASE("no bit depends on the number of threads, or on a restart from a saved state") {
-    Model model = chorus_like(120);
+    Model model = chorus_like(170);
     model.estimate_error = true;
     double end_s = 30;
     if (GENERATE(false, true)) {

@@ -142,9 +142,8 @@ BELTSIM_KERNEL float find_weights(Level& level) {
 }
 
 /// Pᵀ A P, on the odd rows. Odd row r lies between the even rows r and r + 1.
-BELTSIM_KERNEL void galerkin_product(const Level& level, Matrix& coarse) {
+BELTSIM_KERNEL void galerkin_product(const Level& level, Range range, Matrix& coarse) {
     const float *below = level.below.data(), *above = level.above.data();
-    const std::ptrdiff_t end = level.columns * level.pitch;
     for (int di = -1; di <= 1; ++di) {
         const auto planes = [di](auto& matrix) {
             return std::array{matrix[entry(di, -1)].data(), matrix[entry(di, 0)].data(),
@@ -154,7 +153,7 @@ BELTSIM_KERNEL void galerkin_product(const Level& level, Matrix& coarse) {
         const auto [even_south, even_centre, even_north] = planes(level.even.matrix);
         const auto [to_south, to_centre, to_north] = planes(coarse);
         const std::ptrdiff_t d = di * level.pitch;
-        for (std::ptrdiff_t k = 0; k < end; k += lanes) {
+        for (std::ptrdiff_t k = range.begin; k < range.end; k += lanes) {
             const Lanes down = at(above + k);
             const Lanes up = at(below + k + 1);
             const Lanes on_lower = at(south + k) + down * at(even_centre + k);
@@ -203,9 +202,10 @@ template <int vectors, bool onwards, class Step>
 /// A recurrence along the rows: step(k, value) turns x in the column before into x at k. Where the
 /// rows are few it stays in registers, since the way through memory is longer than the step.
 template <bool onwards, class Step>
-[[gnu::always_inline]] inline void walk(const Level& level, float* x, const Step& step) {
+[[gnu::always_inline]] inline void walk(const Level& level, Range rows, float* x,
+                                        const Step& step) {
     const std::ptrdiff_t p = level.pitch;
-    switch (p / lanes) {
+    switch (rows.end - rows.begin == p ? p / lanes : 0) {
     case 1:
         return walk_narrow<1, onwards>(level.columns, x, step);
     case 2:
@@ -213,17 +213,19 @@ template <bool onwards, class Step>
     case 3:
         return walk_narrow<3, onwards>(level.columns, x, step);
     default:
-        for (std::ptrdiff_t n = 0, end = level.columns * p; n < end; n += lanes) {
-            const std::ptrdiff_t k = onwards ? n : end - lanes - n;
-            Lanes value = at(x + (onwards ? k - p : k + p));
-            step(k, value);
-            at(x + k) = value;
+        for (int n = 0; n < level.columns; ++n) {
+            const std::ptrdiff_t column = (onwards ? n : level.columns - 1 - n) * p;
+            for (std::ptrdiff_t k = column + rows.begin; k < column + rows.end; k += lanes) {
+                Lanes value = at(x + (onwards ? k - p : k + p));
+                step(k, value);
+                at(x + k) = value;
+            }
         }
     }
 }
 
 template <bool alone>
-[[gnu::always_inline]] inline void solve_half(const Level& level, Half& half,
+[[gnu::always_inline]] inline void solve_half(const Level& level, Range rows, Half& half,
                                               const float* rows_below) {
     const Entries line(half, 0);
     const float *pivots = half.pivots.data(), *rhs = half.rhs.data();
@@ -231,7 +233,7 @@ template <bool alone>
     const std::ptrdiff_t p = level.pitch;
     const Neighbours neighbours(half, rows_below);
     walk<true>(
-        level, x, [&](std::ptrdiff_t k, Lanes & carried) __attribute__((always_inline)) {
+        level, rows, x, [&](std::ptrdiff_t k, Lanes & carried) __attribute__((always_inline)) {
             Lanes value = at(rhs + k);
             if constexpr (!alone) {
                 neighbours.subtract(k, p, value);
@@ -239,29 +241,44 @@ template <bool alone>
             carried = value * at(pivots + k) - at(line.west + k) * at(pivots + k) * carried;
         });
     walk<false>(
-        level, x, [&](std::ptrdiff_t k, Lanes & carried) __attribute__((always_inline)) {
+        level, rows, x, [&](std::ptrdiff_t k, Lanes & carried) __attribute__((always_inline)) {
             carried = at(x + k) - at(line.east + k) * at(pivots + k) * carried;
         });
 }
 
 /// Solves the even or the odd rows, with the others as they are, or else `alone`: as zero.
-BELTSIM_KERNEL void relax_half(Level& level, int parity, bool alone) {
+BELTSIM_KERNEL void relax_rows(Level& level, Range rows, int parity, bool alone) {
     Half& half = parity == 0 ? level.even : level.odd;
     const float* rows_below = parity == 0 ? level.odd.x.data() - 1 : level.even.x.data();
     if (alone) {
-        solve_half<true>(level, half, rows_below);
+        solve_half<true>(level, rows, half, rows_below);
     } else {
-        solve_half<false>(level, half, rows_below);
+        solve_half<false>(level, rows, half, rows_below);
     }
 }
 
+void relax_half(Level& level, int parity, bool alone) {
+    // Shorter runs of memory would lose more than the threads gain.
+    constexpr int fewest_rows = 5 * line_floats;
+    for_parts(2 * level.size(), level.pitch, fewest_rows,
+              [&](std::size_t, Range rows) { relax_rows(level, rows, parity, alone); });
+}
+
+/// Calls work(n) for each plane of a level's matrix.
+template <class Work> void for_entries(const Level& level, const Work& work) {
+    for_parts(2 * level.size(), std::tuple_size_v<Matrix>, 1, [&](std::size_t, Range entries) {
+        for (int n = entries.begin; n < entries.end; ++n) {
+            work(n);
+        }
+    });
+}
+
 /// The residual of the odd rows while they are zero.
-BELTSIM_KERNEL void odd_residual(const Level& level, float* out) {
+BELTSIM_KERNEL void odd_residual(const Level& level, Range range, float* out) {
     const std::ptrdiff_t p = level.pitch;
-    const std::ptrdiff_t end = level.columns * p;
     const float* rhs = level.odd.rhs.data();
     const Neighbours neighbours(level.odd, level.even.x.data());
-    for (std::ptrdiff_t k = 0; k < end; k += lanes) {
+    for (std::ptrdiff_t k = range.begin; k < range.end; k += lanes) {
         Lanes value = at(rhs + k);
         neighbours.subtract(k, p, value);
         at(out + k) = value;
@@ -299,23 +316,23 @@ Multigrid::Level& Multigrid::level(int number, int columns, int rows) {
 void Multigrid::prepare(const Shape& shape, const Matrix& matrix) {
     shape_ = shape;
     Level& finest = level(0, columns_of(shape), shape.ny);
-    for (std::size_t n = 0; n < matrix.size(); ++n) {
+    for_entries(finest, [&](int n) {
         to_lanes(shape, matrix[n].data(), finest.pitch, finest.even.matrix[n].data(),
                  finest.odd.matrix[n].data());
-    }
+    });
     for (depth_ = 1;; ++depth_) {
         Level& fine = levels_[depth_ - 1];
         factor_halves(fine);
         if (fine.rows == 1 || find_weights(fine) < weak_coupling) {
             return;
         }
-        galerkin_product(fine, coarse_);
+        for_ranges(fine.size(), [&](Range range) { galerkin_product(fine, range, coarse_); });
         const int pitch = fine.pitch;
         Level& coarse = level(depth_, columns_of(shape), fine.rows / 2);
-        for (std::size_t n = 0; n < matrix.size(); ++n) {
+        for_entries(coarse, [&](int n) {
             part_rows(coarse_[n].data(), pitch, coarse, coarse.even.matrix[n].data(),
                       coarse.odd.matrix[n].data());
-        }
+        });
     }
 }
 
@@ -336,11 +353,11 @@ void Multigrid::descend(int number) {
         relax_half(fine, 0, true);
         Level& coarse = levels_[number + 1];
         float* residual = coarse_.front().data();
-        odd_residual(fine, residual);
+        for_ranges(fine.size(), [&](Range range) { odd_residual(fine, range, residual); });
         part_rows(residual, fine.pitch, coarse, coarse.even.rhs.data(), coarse.odd.rhs.data());
         descend(number + 1);
         if (2 * coarse.pitch < fine.pitch) {
-            std::fill_n(fine.odd.x.data(), fine.columns * fine.pitch, 0.0F);
+            std::fill_n(fine.odd.x.data(), fine.size(), 0.0F);
         }
         merge_rows(coarse, fine.pitch, fine.odd.x.data());
     }

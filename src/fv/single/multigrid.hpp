@@ -27,6 +27,9 @@ class Multigrid {
         /// For even rows, the weights of the odd rows below and above.
         Plane below;
         Plane above;
+
+        /// Of a half.
+        [[nodiscard]] int size() const { return columns * pitch; }
     };
 
     /// Prepares the levels for a matrix on the nodes of a shape of at least `least_columns`.

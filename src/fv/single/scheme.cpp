@@ -8,7 +8,7 @@ namespace {
 template <Terms terms>
 [[gnu::always_inline]] inline void walk_faces(const Faces& in, const float* f,
                                               std::ptrdiff_t normal, std::ptrdiff_t along,
-                                              float frozen, int count, FaceTerms& out) {
+                                              float frozen, Range range, FaceTerms& out) {
     const float *lambda1 = in.lambda1.data(), *lambda2 = in.lambda2.data();
     const float *nu1 = in.nu1.data(), *nu2 = in.nu2.data();
     float *flux = out.flux.data(), *t = out.t.data(), *m = out.m.data(), *n = out.n.data();
@@ -16,7 +16,7 @@ template <Terms terms>
 #ifndef __clang__
 #pragma GCC ivdep
 #endif
-    for (std::ptrdiff_t k = 0; k < count; ++k) {
+    for (std::ptrdiff_t k = range.begin; k < range.end; ++k) {
         const std::ptrdiff_t l = k + normal;
         const float k_ahead = f[k + along], k_behind = f[k - along];
         const float l_ahead = f[l + along], l_behind = f[l - along];
@@ -41,13 +41,13 @@ template <Terms terms>
 }
 
 BELTSIM_KERNEL void linearise_axis(const Faces& in, const float* f, int normal, int along,
-                                   Terms terms, float frozen, int count, FaceTerms& out) {
+                                   Terms terms, float frozen, Range range, FaceTerms& out) {
     if (terms == Terms::none) {
-        walk_faces<Terms::none>(in, f, normal, along, frozen, count, out);
+        walk_faces<Terms::none>(in, f, normal, along, frozen, range, out);
     } else if (terms == Terms::blended) {
-        walk_faces<Terms::blended>(in, f, normal, along, frozen, count, out);
+        walk_faces<Terms::blended>(in, f, normal, along, frozen, range, out);
     } else {
-        walk_faces<Terms::monotone>(in, f, normal, along, frozen, count, out);
+        walk_faces<Terms::monotone>(in, f, normal, along, frozen, range, out);
     }
 }
 
@@ -58,20 +58,20 @@ BELTSIM_KERNEL void linearise_axis(const Faces& in, const float* f, int normal, 
 
 void linearise(const Shape& shape, const Faces& x, const Faces& y, const float* f, Terms terms,
                float frozen, Linearised& out) {
-    const int count = in_whole_vectors(shape.size());
-    linearise_axis(x, f, 1, shape.stride(), terms, frozen, count, out.x);
-    linearise_axis(y, f, shape.stride(), 1, terms, frozen, count, out.y);
+    for_ranges(in_whole_vectors(shape.size()), [&](Range range) {
+        linearise_axis(x, f, 1, shape.stride(), terms, frozen, range, out.x);
+        linearise_axis(y, f, shape.stride(), 1, terms, frozen, range, out.y);
+    });
 }
 
 BELTSIM_KERNEL float find_residual(const Shape& shape, const Linearised& faces,
                                    const float* unknown, const float* weight, const float* target,
-                                   const float* f, float* residual) {
+                                   const float* f, Range range, float* residual) {
     const float *x = faces.x.flux.data(), *y = faces.y.flux.data();
     const std::ptrdiff_t s = shape.stride();
-    const int count = in_whole_vectors(shape.size());
     float sum = 0;
 #pragma omp simd reduction(+ : sum)
-    for (std::ptrdiff_t k = 0; k < count; ++k) {
+    for (std::ptrdiff_t k = range.begin; k < range.end; ++k) {
         const float outflow = (x[k] - x[k - 1]) + (y[k] - y[k - s]);
         residual[k] = unknown[k] * (weight[k] * (target[k] - f[k]) - outflow);
         sum += residual[k];
@@ -80,18 +80,17 @@ BELTSIM_KERNEL float find_residual(const Shape& shape, const Linearised& faces,
 }
 
 BELTSIM_KERNEL void find_matrix(const Shape& shape, const Linearised& faces, const float* unknown,
-                                const float* weight, Matrix& out) {
+                                const float* weight, Range range, Matrix& out) {
     // It holds a known cell's correction at zero on the coarse levels too.
     constexpr float known_diagonal = 1e12F;
     const float *xt = faces.x.t.data(), *xm = faces.x.m.data(), *xn = faces.x.n.data();
     const float *yt = faces.y.t.data(), *ym = faces.y.m.data(), *yn = faces.y.n.data();
     const std::ptrdiff_t s = shape.stride();
-    const int count = in_whole_vectors(shape.size());
     const auto to = [&](int di, int dj) { return out[entry(di, dj)].data(); };
     float *centre = to(0, 0), *east = to(1, 0), *west = to(-1, 0);
     float *north = to(0, 1), *south = to(0, -1);
 #pragma omp simd
-    for (std::ptrdiff_t k = 0; k < count; ++k) {
+    for (std::ptrdiff_t k = range.begin; k < range.end; ++k) {
         const float sum = weight[k] + (xt[k] + std::abs(xm[k])) +
                           (xt[k - 1] + std::abs(xn[k - 1])) + (yt[k] + std::abs(ym[k])) +
                           (yt[k - s] + std::abs(yn[k - s]));
@@ -108,7 +107,7 @@ BELTSIM_KERNEL void find_matrix(const Shape& shape, const Linearised& faces, con
     float *north_east = to(1, 1), *north_west = to(-1, 1);
     float *south_east = to(1, -1), *south_west = to(-1, -1);
 #pragma omp simd
-    for (std::ptrdiff_t k = 0; k < count; ++k) {
+    for (std::ptrdiff_t k = range.begin; k < range.end; ++k) {
         north_east[k] = unknown[k] * unknown[k + s + 1] * (minus(xn[k]) + minus(yn[k]));
         north_west[k] = unknown[k] * unknown[k + s - 1] * (plus(xm[k - 1]) + plus(yn[k]));
         south_east[k] = unknown[k] * unknown[k - s + 1] * (plus(xn[k]) + plus(ym[k - s]));
@@ -118,17 +117,18 @@ BELTSIM_KERNEL void find_matrix(const Shape& shape, const Linearised& faces, con
 
 BELTSIM_KERNEL void solve_cells(const Mesh& mesh, const Linearised& faces, const double* weight,
                                 double unit, const double* target, Bounds bounds, const double* f,
-                                double* out) {
+                                Range range, double* out) {
     const float *xt = faces.x.t.data(), *xm = faces.x.m.data(), *xn = faces.x.n.data();
     const float *yt = faces.y.t.data(), *ym = faces.y.m.data(), *yn = faces.y.n.data();
     const double* unknown = mesh.unknown().data();
     const std::ptrdiff_t s = mesh.shape().stride();
-    const std::ptrdiff_t end = mesh.shape().size() - s;
+    const std::ptrdiff_t begin = std::max<std::ptrdiff_t>(range.begin, s);
+    const std::ptrdiff_t end = std::min<std::ptrdiff_t>(range.end, mesh.shape().size() - s);
     const double factor = 1 / unit;
     const double lower = bounds.lower;
     const double upper = bounds.upper;
 #pragma omp simd
-    for (std::ptrdiff_t k = s; k < end; ++k) {
+    for (std::ptrdiff_t k = begin; k < end; ++k) {
         const double own = weight[k] * factor;
         const double east = xt[k] + plus(ym[k]) + minus(yn[k - s]);
         const double west = xt[k - 1] + minus(ym[k]) + plus(yn[k - s]);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "fv/problem.hpp"
+#include "fv/rows.hpp"
 #include "fv/single/plane.hpp"
 
 /// NLMPFA face by face: each flux is found once, and the cells then gather their four.
@@ -32,16 +33,17 @@ void linearise(const Shape& shape, const Faces& x, const Faces& y, const float* 
 
 /// Sets weight · (target − f) − Σ F in the unknown cells and zero elsewhere, and returns its sum.
 float find_residual(const Shape& shape, const Linearised& faces, const float* unknown,
-                    const float* weight, const float* target, const float* f, float* residual);
+                    const float* weight, const float* target, const float* f, Range range,
+                    float* residual);
 
 /// The matrix of Terms::blended, with no entry towards a known node.
 void find_matrix(const Shape& shape, const Linearised& faces, const float* unknown,
-                 const float* weight, Matrix& out);
+                 const float* weight, Range range, Matrix& out);
 
 /// Solves each cell's row of the M-matrix with its neighbours held at f, in double precision and
 /// as a distance from the nearer bound, as MonotoneSolver does. The weights count `unit` times
 /// less. It sets the rows of cells in `out`.
 void solve_cells(const Mesh& mesh, const Linearised& faces, const double* weight, double unit,
-                 const double* target, Bounds bounds, const double* f, double* out);
+                 const double* target, Bounds bounds, const double* f, Range range, double* out);
 
 } // namespace beltsim::fv::single

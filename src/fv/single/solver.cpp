@@ -18,60 +18,74 @@ constexpr float slow_progress = 0.5F;
 /// What is left to change is taken as a geometric series, whose rate is no less than this.
 constexpr double least_rate = 0.1;
 
-/// out = values/unit, and zeros up to a whole vector.
-BELTSIM_KERNEL void narrow(std::span<const double> values, double unit, float* out) {
-    const int size = static_cast<int>(values.size());
-    const double factor = 1 / unit;
+BELTSIM_KERNEL void narrow_range(const double* values, double factor, Range range, float* out) {
 #pragma omp simd
-    for (int k = 0; k < size; ++k) {
+    for (int k = range.begin; k < range.end; ++k) {
         out[k] = static_cast<float>(values[k] * factor);
-    }
-    for (int k = size; k % line_floats != 0; ++k) {
-        out[k] = 0;
     }
 }
 
-/// Sets the unknown cells of `out` to values · unit within the bounds, and the rest to `known`.
-BELTSIM_KERNEL void widen(const Mesh& mesh, const float* values, double unit, Bounds bounds,
-                          const double* known, double* out) {
-    const double* unknown = mesh.unknown().data();
-    const int size = mesh.shape().size();
+/// out = values/unit, and zeros up to a whole vector.
+void narrow(std::span<const double> values, double unit, float* out) {
+    for_ranges(values.size(),
+               [&](Range range) { narrow_range(values.data(), 1 / unit, range, out); });
+    std::fill(out + values.size(), out + in_whole_vectors(static_cast<int>(values.size())), 0.0F);
+}
+
+BELTSIM_KERNEL void widen_range(const double* unknown, const float* values, double unit,
+                                Bounds bounds, const double* known, Range range, double* out) {
     const double lower = bounds.lower;
     const double upper = bounds.upper;
 #pragma omp simd
-    for (int k = 0; k < size; ++k) {
+    for (int k = range.begin; k < range.end; ++k) {
         const double value = lesser(greater(values[k] * unit, lower), upper);
         const double kept = known[k];
         out[k] = unknown[k] != 0 ? value : kept;
     }
 }
 
+/// Sets the unknown cells of `out` to values · unit within the bounds, and the rest to `known`.
+void widen(const Mesh& mesh, const float* values, double unit, Bounds bounds, const double* known,
+           double* out) {
+    for_ranges(mesh.shape().size(), [&](Range range) {
+        widen_range(mesh.unknown().data(), values, unit, bounds, known, range, out);
+    });
+}
+
 template <class Factors>
-BELTSIM_KERNEL void fit_fluxes(const TensorSum& tensors, const float* profile,
-                               std::array<Factors, 2>& factors, Faces& x, Faces& y) {
-    const int stride = tensors.mesh().shape().stride();
-    const int count = in_whole_vectors(tensors.mesh().shape().size());
+BELTSIM_KERNEL void find_factors(const TensorSum& tensors, const float* profile, Range range,
+                                 std::array<Factors, 2>& factors) {
     for (const int axis : {0, 1}) {
         bernoulli_factors(profile, tensors.unknown(), tensors.closeness(axis),
-                          axis == 0 ? 1 : stride, factors[axis].forward.data(),
-                          factors[axis].backward.data(), 0, count);
+                          axis == 0 ? 1 : tensors.mesh().shape().stride(),
+                          factors[axis].forward.data(), factors[axis].backward.data(), range.begin,
+                          range.end);
     }
-    scale_faces(x, factors[0], factors[1], 1, stride, x, 0, count);
-    scale_faces(y, factors[1], factors[0], stride, 1, y, 0, count);
+}
+
+template <class Factors>
+BELTSIM_KERNEL void fit_fluxes(const std::array<Factors, 2>& factors, int stride, Range range,
+                               Faces& x, Faces& y) {
+    scale_faces(x, factors[0], factors[1], 1, stride, x, range.begin, range.end);
+    scale_faces(y, factors[1], factors[0], stride, 1, y, range.begin, range.end);
 }
 
 struct Change {
     float largest;
     float squares;
+
+    Change operator+(Change other) const {
+        return {greater(largest, other.largest), squares + other.squares};
+    }
 };
 
 /// image = f + correction, but no less than a tenth of f.
 BELTSIM_KERNEL Change correct(const float* unknown, const float* f, const float* correction,
-                              float floor, int count, float* image, float* change) {
+                              float floor, Range range, float* image, float* change) {
     float largest = 0;
     float squares = 0;
 #pragma omp simd reduction(max : largest) reduction(+ : squares)
-    for (int k = 0; k < count; ++k) {
+    for (int k = range.begin; k < range.end; ++k) {
         const float moved = greater(0.1F * f[k], f[k] + correction[k]);
         const float next = unknown[k] != 0 ? moved : f[k];
         image[k] = next;
@@ -161,7 +175,10 @@ void Solver::load(const TensorSum& tensors, std::span<const double> scales, doub
     tensors.make_fluxes(scales, unit, scratch_, x_, y_);
     if (!profile.empty()) {
         narrow(profile, largest_magnitude(profile) / top + 1e-300, f_.data());
-        fit_fluxes(tensors, f_.data(), factors_, x_, y_);
+        const int count = in_whole_vectors(shape_.size());
+        for_ranges(count, [&](Range range) { find_factors(tensors, f_.data(), range, factors_); });
+        for_ranges(count,
+                   [&](Range range) { fit_fluxes(factors_, shape_.stride(), range, x_, y_); });
     }
 }
 
@@ -179,8 +196,10 @@ Outcome Solver::solve(const SolverSettings& settings, std::span<const double> we
     if (outcome.converged) {
         linearise(shape_, x_, y_, f_.data(), Terms::monotone, 0, faces_);
         widen(mesh, f_.data(), f_unit_, bounds, f.data(), held_.data());
-        solve_cells(mesh, faces_, weight.data(), unit_, target.data(), bounds, held_.data(),
-                    f.data());
+        for_ranges(f.size(), [&](Range range) {
+            solve_cells(mesh, faces_, weight.data(), unit_, target.data(), bounds, held_.data(),
+                        range, f.data());
+        });
         outcome.converged =
             largest_relative_change(held_, f, floor) < most_last_change * tolerance_of(settings);
     } else if (outcome.residual < 0.1) {
@@ -201,10 +220,14 @@ Outcome Solver::iterate(const SolverSettings& settings, float floor) {
     while (outcome.iterations < std::min(most_iterations, settings.max_iterations / 2)) {
         linearise(shape_, x_, y_, f_.data(), refresh ? Terms::blended : Terms::none, frozen_share,
                   faces_);
-        const float unaccounted = find_residual(shape_, faces_, unknown, weight_.data(),
-                                                target_.data(), f_.data(), residual_.data());
+        const float unaccounted = sum_ranges(count, [&](Range range) {
+            if (refresh) {
+                find_matrix(shape_, faces_, unknown, weight_.data(), range, matrix_);
+            }
+            return find_residual(shape_, faces_, unknown, weight_.data(), target_.data(), f_.data(),
+                                 range, residual_.data());
+        });
         if (refresh) {
-            find_matrix(shape_, faces_, unknown, weight_.data(), matrix_);
             multigrid_.prepare(shape_, matrix_);
             matrix_weights_ = weights;
         }
@@ -213,8 +236,10 @@ Outcome Solver::iterate(const SolverSettings& settings, float floor) {
         const auto image = [&](int age) -> Image& {
             return images_[(age > now ? now : now - age) % images_.size()];
         };
-        const Change change = correct(unknown, f_.data(), correction_.data(), floor, count,
-                                      image(0).values.data(), image(0).change.data());
+        const Change change = sum_ranges(count, [&](Range range) {
+            return correct(unknown, f_.data(), correction_.data(), floor, range,
+                           image(0).values.data(), image(0).change.data());
+        });
         if (!std::isfinite(change.squares)) {
             return {outcome.iterations, HUGE_VAL, false};
         }

@@ -13,7 +13,7 @@ struct Summand {
 };
 
 template <int terms>
-[[gnu::always_inline]] inline void add_some(const Summand* summands, bool first, int count,
+[[gnu::always_inline]] inline void add_some(const Summand* summands, bool first, Range range,
                                             float* sum) {
     std::array<Summand, terms> own{};
     std::copy_n(summands, terms, own.begin());
@@ -26,43 +26,43 @@ template <int terms>
     };
     if (first) {
 #pragma omp simd
-        for (int k = 0; k < count; ++k) {
+        for (int k = range.begin; k < range.end; ++k) {
             sum[k] = total(k);
         }
         return;
     }
 #pragma omp simd
-    for (int k = 0; k < count; ++k) {
+    for (int k = range.begin; k < range.end; ++k) {
         sum[k] += total(k);
     }
 }
 
 constexpr int most_summands = 4;
 
-BELTSIM_KERNEL void add_summands(const Summand* summands, int terms, bool first, int count,
+BELTSIM_KERNEL void add_summands(const Summand* summands, int terms, bool first, Range range,
                                  float* sum) {
     if (terms == 1) {
-        add_some<1>(summands, first, count, sum);
+        add_some<1>(summands, first, range, sum);
     } else if (terms == 2) {
-        add_some<2>(summands, first, count, sum);
+        add_some<2>(summands, first, range, sum);
     } else if (terms == 3) {
-        add_some<3>(summands, first, count, sum);
+        add_some<3>(summands, first, range, sum);
     } else if (terms == most_summands) {
-        add_some<most_summands>(summands, first, count, sum);
+        add_some<most_summands>(summands, first, range, sum);
     } else if (first) {
-        std::fill_n(sum, count, 0.0F);
+        std::fill(sum + range.begin, sum + range.end, 0.0F);
     }
 }
 
 /// FaceFrame::from_face where the frame is regular.
 BELTSIM_KERNEL void regular_fluxes(const float* sum, const float* own, const float* side,
                                    std::ptrdiff_t normal, std::ptrdiff_t along, int count,
-                                   Faces& out) {
+                                   Range range, Faces& out) {
     float *lambda1 = out.lambda1.data(), *lambda2 = out.lambda2.data();
     float *nu1 = out.nu1.data(), *nu2 = out.nu2.data();
     const float* crosses = sum + count;
 #pragma omp simd
-    for (std::ptrdiff_t k = 0; k < count; ++k) {
+    for (std::ptrdiff_t k = range.begin; k < range.end; ++k) {
         const float cross = crosses[k];
         const float k_ahead = side[k];
         const float k_behind = side[k - along];
@@ -133,24 +133,28 @@ void TensorSum::make_fluxes(std::span<const double> scales, double unit, Plane& 
     const int total = in_whole_vectors(4 * n + 3 * static_cast<int>(irregular_.size()));
     scratch.resize(total, 0);
     float* sum = scratch.data();
-    std::array<Summand, most_summands> summands{};
-    int waiting = 0;
-    bool first = true;
-    for (std::size_t term = 0; term < terms_.size(); ++term) {
-        if (const double weight = scales[term] * terms_[term].size / unit; weight > 0) {
-            summands[waiting++] = {terms_[term].values.data(), static_cast<float>(weight)};
+    for_ranges(total, [&](Range range) {
+        std::array<Summand, most_summands> summands{};
+        int waiting = 0;
+        bool first = true;
+        for (std::size_t term = 0; term < terms_.size(); ++term) {
+            if (const double weight = scales[term] * terms_[term].size / unit; weight > 0) {
+                summands[waiting++] = {terms_[term].values.data(), static_cast<float>(weight)};
+            }
+            if (waiting == most_summands) {
+                add_summands(summands.data(), waiting, first, range, sum);
+                waiting = 0;
+                first = false;
+            }
         }
-        if (waiting == most_summands) {
-            add_summands(summands.data(), waiting, first, total, sum);
-            waiting = 0;
-            first = false;
-        }
-    }
-    add_summands(summands.data(), waiting, first, total, sum);
+        add_summands(summands.data(), waiting, first, range, sum);
+    });
 
     const int stride = mesh_.shape().stride();
-    regular_fluxes(sum, closeness(0), closeness(1), 1, stride, n, x);
-    regular_fluxes(sum + 2 * n, closeness(1), closeness(0), stride, 1, n, y);
+    for_ranges(n, [&](Range range) {
+        regular_fluxes(sum, closeness(0), closeness(1), 1, stride, n, range, x);
+        regular_fluxes(sum + 2 * n, closeness(1), closeness(0), stride, 1, n, range, y);
+    });
     const float* d = sum + 4 * n;
     for (const FaceFrame& face : irregular_) {
         const FaceCoefficients found = face.from_face({d[0], d[1], d[2]});
