@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(beltsim VERSION 0.4.0 LANGUAGES C CXX
+project(beltsim VERSION 0.5.0 LANGUAGES C CXX
         DESCRIPTION "A bounded, fast simulator of Earth's electron radiation belts")
 
 option(BELTSIM_TESTS "Build the tests" ON)

@@ -1,4 +1,4 @@
-"""How CPU time and memory grow with the cells and the steps, on the Albert and Young case."""
+"""How time and memory grow with the cells and the steps, on the Albert and Young case."""
 
 import sys
 import tempfile
@@ -11,26 +11,38 @@ CASE = SHARED / "cases" / "albert_young.json"
 STEP_S = 172.8
 
 
-def run_steps(folder, cells, steps):
+def run_steps(folder, cells, steps, threads=1):
     duration = f"{steps * STEP_S} s"
     settings = [*square_grid(cells), f"time.duration={duration}", f"output.every={duration}"]
-    return simulate(CASE, folder, settings)[0]
+    return simulate(CASE, folder, settings, threads)[0]
+
+
+def check_cells(folder, threads, targets):
+    # The difference of two runs leaves out reading, set-up and writing. The sizes take turns.
+    sizes = 100, 316, 1000
+    times, memory = {cells: [] for cells in sizes}, {}
+    for cells in ([100] * 9 + [316] * 3 + [1000]) * 3:
+        # A second thread would only write the smallest one's file, and hide its steps.
+        own = threads if cells > sizes[0] else 1
+        short, long = (run_steps(folder, cells, n, own) for n in (5, 45))
+        times[cells].append((long.wall_s - short.wall_s) / 40)
+        memory[cells] = long.memory_mb
+    step_s = {cells: median(each) for cells, each in times.items()}
+    for cells in sizes:
+        cost = f"{1e3 * step_s[cells]:.2f} ms a step, {memory[cells]:.0f} MB"
+        print(f"     {cells}² cells on {threads} threads: {cost}")
+    for small, large in pairwise(sizes):
+        rise = f"{small}² to {large}²"
+        targets.at_most(f"{rise}, time per step", step_s[large] / step_s[small], 15)
+        targets.at_most(f"{rise}, memory", memory[large] / memory[small], 12)
+    targets.at_most("a million cells, MB", memory[1000], 1000)
 
 
 def main():
     targets = Targets()
     with tempfile.TemporaryDirectory() as folder:
-        costs = []
-        for cells, repeats in [(100, 25), (316, 7), (1000, 3)]:
-            # The difference of two runs leaves out reading, set-up and writing.
-            pairs = [[run_steps(folder, cells, n) for n in (5, 45)] for _ in range(repeats)]
-            step_s = median(long.cpu_s - short.cpu_s for short, long in pairs) / 40
-            costs.append((cells, step_s, pairs[0][1].memory_mb))
-            print(f"{cells}² cells: {1e3 * step_s:.2f} ms a step, {costs[-1][2]:.0f} MB")
-        for (small, step_s, memory), (large, next_step_s, next_memory) in pairwise(costs):
-            targets.at_most(f"{small}² to {large}², time per step", next_step_s / step_s, 15)
-            targets.at_most(f"{small}² to {large}², memory", next_memory / memory, 12)
-        targets.at_most("a million cells, MB", costs[-1][2], 1000)
+        for threads in 1, 2:
+            check_cells(folder, threads, targets)
         few, many = (run_steps(folder, 8, steps).memory_mb for steps in (100_000, 1_000_000))
         targets.at_most("1e5 to 1e6 steps, memory", many / few, 1.1)
     return targets.status

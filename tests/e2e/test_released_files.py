@@ -1,8 +1,9 @@
 """Results and checkpoints that earlier releases wrote.
 
 released/b451bfd.tar.xz holds two configurations, on one shell and on several. f20b107.tar.xz holds
-two on several shells, with an error estimate and with a filter. NAME.nc and its checkpoint are from
-`beltsim run NAME.json`, and NAME_12h.nc from a run of twice the duration.
+two on several shells, with an error estimate and with a filter, and dc7d99b.tar.xz one that writes
+a small file. NAME.nc and its checkpoint are from `beltsim run NAME.json`, and NAME_12h.nc from a
+run of twice the duration.
 """
 
 import json
@@ -58,6 +59,18 @@ def test_a_released_checkpoint_resumes(cli, tmp_path, name):
     # A later scheme may differ by the error of so coarse a grid, but a misread state by far more.
     expected = read_result(tmp_path / f"{name}_12h.nc")["psd"][-1]
     assert np.median(np.abs(np.log(result["psd"][-1] / expected))) < 0.1
+
+
+def test_a_released_small_file_opens_whole_and_resumes(cli, tmp_path):
+    old = read_result(tmp_path / "small.nc")
+    assert resume(cli, tmp_path, "small", LONGER) == 6 * 3600
+    assert_starts_with(read_result(tmp_path / "small.nc"), old)
+    with (
+        beltsim.open(tmp_path / "small.nc") as data,
+        beltsim.open(tmp_path / "small_12h.nc") as was,
+    ):
+        assert data.beltsim_format == was.beltsim_format == 3
+        assert np.median(np.abs(np.log(data.psd[-1] / was.psd[-1]))) < 0.1
 
 
 def test_a_released_state_keeps_its_cells_through_later_checkpoints(cli, tmp_path):

@@ -2,6 +2,8 @@
 
 import inspect
 import pickle
+import subprocess
+import sys
 from importlib import import_module, metadata
 from pathlib import Path
 
@@ -29,10 +31,23 @@ def test_a_name_is_where_it_was_and_takes_its_arguments(line):
         signature.bind(**{each: None for each in named if each in parameters})
 
 
-@pytest.mark.parametrize("name", ["cdf", "coordinates", "interpolation", "text", "track"])
+@pytest.mark.parametrize(
+    "name", ["cdf", "coordinates", "interpolation", "reporting", "text", "track"]
+)
 def test_a_module_that_moved_is_the_same_by_either_name(name):
     module = import_module(f"beltsim.{name}")
     assert module is getattr(beltsim, name) is import_module(module.__name__)
+
+
+def test_pictures_are_reached_as_ever_though_they_load_late():
+    script = """
+import sys, beltsim, beltsim.cli.forecast
+assert "matplotlib" not in sys.modules and "plot" in dir(beltsim)
+assert beltsim.plots.KINDS and beltsim.reporting.report is beltsim.report
+from beltsim import *
+assert plot is beltsim.plots.plot and not hasattr(beltsim, "plotting")
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)
 
 
 def test_other_ways_to_reach_the_public_names():

@@ -47,7 +47,7 @@ def test_f_that_depends_on_mu_alone_gives_the_local_field(orbit):
     data = result_of(lambda t, L, E, y: squared_momentum(E) ** 2 * y**2 * L**3 + 0 * t, shells=16)
     seen = beltsim.orbit(data, orbit, kp=3, step=3600, shields=1).sel(energy=[0.2, 1, 2])
     seen = seen.isel(time=(seen.l_star < 7) & (seen.l_star > 3))
-    field = beltsim.drift_shells(seen.time[:2], seen[POSITION].to_array().T[:2], 90, 3)
+    field = beltsim.drift_shells(seen.time[:2], seen[POSITION].to_dataarray().T[:2], 90, 3)
     expected = np.outer(field.moment / field.b_local, squared_momentum(seen.energy) ** 2)
     assert len(expected) == 2
     # The table's B is up to 3.5% off IRBEM's here, in the evening's current sheet.

@@ -22,7 +22,7 @@ def _recent(analysis: xr.Dataset, question: Question) -> xr.Dataset:
 
 def belt_pictures(analysis: xr.Dataset, result: xr.Dataset, question: Question) -> dict[str, str]:
     """Those that need no outlook."""
-    with mpl.rc_context(pictures.SETTINGS):
+    with mpl.rc_context(pages.SETTINGS):
         return {
             "belt": pages.png(pictures.belt(_recent(analysis, question), result, question.now)),
             "profiles": pages.png(pictures.profiles(result, question.days)),
@@ -37,7 +37,7 @@ def orbit_picture(
     question: Question,
 ) -> dict[str, str]:
     """The one of geostationary orbit."""
-    with mpl.rc_context(pictures.SETTINGS):
+    with mpl.rc_context(pages.SETTINGS):
         past = _recent(analysis, question)
         return {"orbit": pages.png(pictures.orbit(past, result, outlook, measured, question))}
 

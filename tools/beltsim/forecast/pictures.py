@@ -4,14 +4,12 @@ They have fixed margins, and no mathematical text or minor ticks, which would tr
 """
 
 import json
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from matplotlib import dates, ticker
+from matplotlib import dates
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 from beltsim.analysis.coordinates import cell_edges
@@ -26,24 +24,7 @@ from beltsim.plots import pages, style
 
 PAST = 10 * DAY
 ENERGY, PITCH_ANGLE = 1.0, 65.0
-SETTINGS: dict[Any, Any] = style.SETTINGS | {
-    "axes.formatter.use_mathtext": False,
-    "axes.titley": 1.0,
-}
 _UNITS = "cm⁻² s⁻¹ sr⁻¹ MeV⁻¹"
-_WIDTH = 9
-
-
-def _figure(height: float, right: float = 0.1, top: float = 0.3, bottom: float = 0.45) -> Figure:
-    """All in inches."""
-    figure = Figure(figsize=(_WIDTH, height))
-    figure.subplots_adjust(0.7 / _WIDTH, bottom / height, 1 - right / _WIDTH, 1 - top / height)
-    return figure
-
-
-def _decades(axis: Axis) -> None:
-    axis.set_minor_locator(ticker.NullLocator())
-    axis.set_major_formatter(lambda value, _: pages.power_of_ten(round(np.log10(value))))
 
 
 def _at_orbit(data: xr.Dataset, longitude: float) -> xr.DataArray:
@@ -73,7 +54,7 @@ def orbit(
     question: Question,
 ) -> Figure:
     """The flux above 2 MeV at geostationary orbit, over Kp."""
-    figure = _figure(3.9, top=0.4)
+    figure = pages.fixed_figure(3.9, (0.8, 0.45, 0.1, 0.4))
     ax, below = figure.subplots(2, sharex=True, height_ratios=[3.2, 1], gridspec_kw={"hspace": 0.1})
     for data, colour, label in (past, style.GREY, "Analysis"), (result, style.BLUE, "Model"):
         flux = _at_orbit(data, question.longitude)
@@ -92,7 +73,7 @@ def orbit(
     ax.set(yscale="log", ylabel="Flux above 2 MeV (pfu)")
     ax.set_ylim(bottom=max(ax.get_ylim()[0], min(0.1, question.alert_pfu / 10)))
     ax.set_ylim(top=max(ax.get_ylim()[1], 100 * ax.get_ylim()[0]))
-    _decades(ax.yaxis)
+    pages.plain_powers(ax.yaxis)
     ax.set_xlim(dates.date2num(past["time"].to_numpy()[0]), edges[-1])
     below.set(ylabel="Kp", ylim=(0, 9), yticks=[0, 3, 6, 9])
     for each in ax, below:
@@ -104,7 +85,7 @@ def orbit(
 
 def belt(past: xr.Dataset, result: xr.Dataset, now: pd.Timestamp) -> Figure:
     """Flux and its spread over L* and time."""
-    figure = _figure(4.4, right=0.95)
+    figure = pages.fixed_figure(4.4, (0.8, 0.45, 1.1, 0.3))
     above, below = figure.subplots(2, sharex=True, gridspec_kw={"hspace": 0.22})
     bars = [ax.inset_axes((1.015, 0, 0.018, 1)) for ax in (above, below)]
     parts = past, result.isel(time=slice(1, None))
@@ -113,7 +94,7 @@ def belt(past: xr.Dataset, result: xr.Dataset, now: pd.Timestamp) -> Figure:
     times = style.edges_around(dates.date2num(flux["time"].to_numpy()))
     shells = cell_edges(result, "l_star")
     mesh = style.log_mesh(above, times, shells, floats(flux).T, style.log_limits(flux, 4))
-    _decades(figure.colorbar(mesh, bars[0], label=_UNITS, extend="min").ax.yaxis)
+    pages.plain_powers(figure.colorbar(mesh, bars[0], label=_UNITS, extend="min").ax.yaxis)
     mesh = below.pcolormesh(times, shells, factor.T, cmap="YlOrBr", norm="log", vmin=1, vmax=10)
     bar = figure.colorbar(mesh, bars[1], label="Factor", ticks=[1, 2, 3, 5, 10])
     bar.ax.yaxis.set_major_formatter("{x:g}")
@@ -130,7 +111,7 @@ def profiles(result: xr.Dataset, days: int) -> Figure:
     """Across the belt, now and at the end of each of up to three days."""
     now = last_starts(result, days)[0]
     ahead = sorted({*np.linspace(1, days, 3).round().astype(int)})
-    figure = _figure(2.7)
+    figure = pages.fixed_figure(2.7, (0.8, 0.45, 0.1, 0.3))
     panels = figure.subplots(1, 1 + len(ahead), sharey=True, gridspec_kw={"wspace": 0.06})
     flux, spread = flux_at(result, ENERGY, PITCH_ANGLE), _spread(result)
     for ax, lead in zip(panels, [0, *ahead], strict=True):
@@ -145,5 +126,5 @@ def profiles(result: xr.Dataset, days: int) -> Figure:
         ax.grid(True)
     least, most = style.log_limits(flux, 4)
     panels[0].set(ylabel=_UNITS, ylim=(least, 4 * most))
-    _decades(panels[0].yaxis)
+    pages.plain_powers(panels[0].yaxis)
     return figure

@@ -150,7 +150,10 @@ class Totals:
         data["time_share"] = ("region_name", self._region_s / duration_s)
         data["worst_current_10h"] = ("depth", self._worst)
         ends = to_dates(np.nan_to_num(self._worst_end_s))
-        data["worst_time"] = ("depth", np.where(np.isnan(self._worst), np.datetime64("NaT"), ends))
+        data["worst_time"] = (
+            "depth",
+            np.where(np.isnan(self._worst), np.datetime64("NaT", "ns"), ends),
+        )
 
         if "hourly_current_spread" in data:
             is_in = (self._hours[:, None] > self._worst_end_s - WINDOW_S - HOUR_S / 2) & (

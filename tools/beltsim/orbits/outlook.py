@@ -87,7 +87,7 @@ def orbit_outlook(
         "warnings": warnings,
         "notes": json.loads(data.attrs["notes"]),
     }
-    with mpl.rc_context(pictures.SETTINGS):
+    with mpl.rc_context(pages.SETTINGS):
         picture = pages.png(pictures.series(data, []))
     words = shielding.GEOMETRY_WORDS[data.attrs["geometry"]]
     section = pages.template(__package__, "section.html.j2")

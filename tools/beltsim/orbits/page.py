@@ -45,7 +45,7 @@ def page_of(
 ) -> str:
     """The HTML. `files` are the names of those beside it."""
     times = [pd.Timestamp(time) for time in anomalies]
-    with mpl.rc_context(pictures.SETTINGS):
+    with mpl.rc_context(pages.SETTINGS):
         drawn = {
             "belt": pages.png(pictures.belt(result, orbit)),
             "series": pages.png(pictures.series(orbit, times)),

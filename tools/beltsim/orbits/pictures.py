@@ -7,7 +7,6 @@ import pandas as pd
 import xarray as xr
 from matplotlib import dates, ticker
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.patches import Wedge
@@ -21,8 +20,6 @@ from beltsim.orbits.exposure import ENERGIES, Exposure
 from beltsim.orbits.history import RANKED_MEV, dates_of, main_depth
 from beltsim.plots import pages, style
 
-SETTINGS: dict[Any, Any] = style.SETTINGS | {"axes.formatter.use_mathtext": False}
-_WIDTH = 9.0
 _BELT_MEV = 0.8
 # At this time the dipole stands square to the Sun.
 _UNTILTED = "{}-03-20T11:00"
@@ -30,25 +27,14 @@ _CURRENT = "(fA cm⁻²)"
 
 
 def _figure(height: float) -> Figure:
-    """With fixed margins, since fitting them would take as long as the drawing."""
-    figure = Figure(figsize=(_WIDTH, height))
-    figure.subplots_adjust(0.1, 0.52 / height, 0.97, 1 - 0.32 / height, wspace=0.26, hspace=0.2)
+    figure = pages.fixed_figure(height, (0.9, 0.52, 0.27, 0.32))
+    figure.subplots_adjust(wspace=0.26, hspace=0.2)
     return figure
-
-
-def _plain_powers(axis: Axis) -> None:
-    """Matplotlib's own labels of powers are mathematics, which takes seconds to typeset."""
-
-    def label(value: float, _: Any) -> str:
-        return pages.two_digits(value).removeprefix("1.0\u00a0×\u00a0")
-
-    axis.set_major_formatter(ticker.FuncFormatter(label))
 
 
 def _log_axis(ax: Axes, values: Any, decades: float) -> None:
     style.log_value_axis(ax, values, None, decades)
-    _plain_powers(ax.yaxis)
-    ax.yaxis.set_minor_locator(ticker.NullLocator())
+    pages.plain_powers(ax.yaxis)
 
 
 def belt(result: xr.Dataset, orbit: xr.Dataset) -> Figure:
@@ -80,7 +66,7 @@ def belt(result: xr.Dataset, orbit: xr.Dataset) -> Figure:
     mesh = ax.pcolormesh(x, z, shown, norm=LogNorm(*limits), cmap=style.SEQUENTIAL, alpha=0.85)
     label = f"Mean flux above {_BELT_MEV:g} MeV (cm⁻² s⁻¹)"
     style.colour_bar(mesh, ax, label)
-    _plain_powers(figure.axes[-1].yaxis)
+    pages.plain_powers(figure.axes[-1].yaxis)
     shells = np.ma.masked_invalid(seen.l_star.reshape(flux.shape))
     ends = ax.contour(
         *grid, shells, orbit.attrs["shells"], colors="k", linewidths=0.8, linestyles="--"

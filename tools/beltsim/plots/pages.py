@@ -8,8 +8,17 @@ from typing import Any
 
 import jinja2
 import pandas as pd
+from matplotlib import ticker
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
+from beltsim.plots import style
+
+SETTINGS: dict[Any, Any] = style.SETTINGS | {
+    "axes.formatter.use_mathtext": False,
+    "axes.titley": 1.0,
+}
+_WIDTH = 9
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -31,6 +40,20 @@ def power_of_ten(power: int) -> str:
 def percent(chance: float) -> str:
     """No forecast is certain."""
     return "<1%" if chance < 0.01 else ">99%" if chance > 0.99 else f"{chance:.0%}"
+
+
+def fixed_figure(height: float, margins: tuple[float, float, float, float]) -> Figure:
+    """As wide as a page, in inches. Fitting the margins would take as long as the drawing."""
+    left, bottom, right, top = margins
+    figure = Figure(figsize=(_WIDTH, height))
+    figure.subplots_adjust(left / _WIDTH, bottom / height, 1 - right / _WIDTH, 1 - top / height)
+    return figure
+
+
+def plain_powers(axis: Axis) -> None:
+    """Matplotlib's own labels of powers are mathematics, which takes seconds to typeset."""
+    axis.set_minor_locator(ticker.NullLocator())
+    axis.set_major_formatter(lambda value, _: two_digits(value).removeprefix("1.0\u00a0×\u00a0"))
 
 
 def png(figure: Figure) -> str:
