@@ -57,7 +57,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--satellite", metavar="NAME", help="which one, of a file with several")
     add("--shield", metavar="DEPTH", action="append", help="as for beltsim orbit")
     add("--replay", nargs=2, metavar=("FROM", "TO"), help="score a forecast of each past day")
-    add("--orbit-only", action="store_true", help="replay the outer side alone, which is quick")
+    add("--orbit-only", action="store_true", help="replay the outer boundary alone: quick")
     add("--set", metavar="KEY=VALUE", action="append", default=[], help="as for beltsim run")
     add("--threads", metavar="N", type=int)
     add("--overwrite", action="store_true", help="start afresh if the analysis cannot go on")

@@ -56,7 +56,7 @@ forecast::OrbitReplay read_replay(const std::filesystem::path& file,
     read_kp_and_indices(root, draft);
     const Node& sides = root["boundaries"];
     if (!draft.run.model.radial || !sides.has("outer_l") || !is_geostationary(sides["outer_l"])) {
-        sides.fail("the outer side alone can be replayed only where it is \"geostationary\".");
+        sides.fail("the outer boundary alone can be replayed only where it is \"geostationary\".");
     }
     course::Sources& sources = draft.course.sources;
     sources.require_kp(sides.place());

@@ -25,7 +25,7 @@ json::Spec geostationary_model_spec(const std::vector<std::string>& variables) {
     return object(
         {required("longitude", longitude_spec(), "Where the model gives the flux."),
          required("pitch_angles", formula(of_angle, positive),
-                  "The shape of f in pitch angle on the outer side, as it is at the start."),
+                  "The shape of f in pitch angle on the outer boundary, as it is at the start."),
          required("energies", list(quantity(energy_mev(), {.min = 0.01, .max = 20}), 2, most),
                   "The energies at which the flux is followed."),
          required("start", list(number(positive), 2, most), "A usual flux at each energy."),
