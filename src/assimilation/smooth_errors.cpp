@@ -8,15 +8,12 @@ namespace {
 /// The nodes lie at most this share of the reach apart, unless that takes too many.
 constexpr double node_spacing = 0.27;
 constexpr int most_intervals = 15;
-/// The share of each variance that lies in the spectrum's details, with a quarter of the reach in
-/// E.
-constexpr double fine_share = 0.4;
-// The correlations between flat and steep pitch angles.
-constexpr double passing_between_angles = 0.9;
-constexpr double lasting_between_angles = 0.6;
+constexpr SmoothErrors::Texture passing_texture{0.9, 0.6};
+constexpr SmoothErrors::Texture lasting_texture{0.6, 0.2};
 /// The initial state is a guess, and wrong as a whole. That is a further passing error, with this
 /// many times its size and its reach in L*.
 constexpr double initial_widening = 3;
+constexpr SmoothErrors::Texture initial_texture{0.9, 0};
 
 std::vector<double> even_nodes(double from, double to, double reach) {
     const int intervals = static_cast<int>(
@@ -36,8 +33,6 @@ BELTSIM_KERNEL void relax(const double* towards, double kept, std::ptrdiff_t cou
     }
 }
 
-Reach finer(const Reach& reach) { return {reach.l_star, reach.log_energy / 4}; }
-
 } // namespace
 
 SmoothErrors::SmoothErrors(const Plan& plan, const engine::OutputGrid& grid)
@@ -55,17 +50,18 @@ SmoothErrors::SmoothErrors(const Plan& plan, const engine::OutputGrid& grid)
     }
     const auto count = std::ssize(places_);
     offset_ = Vector::Zero(count);
-    passing_prior_ = prior(settings_.passing.size, passing_between_angles, settings_.reach);
-    lasting_prior_ = prior(settings_.lasting.size, lasting_between_angles, settings_.reach);
+    passing_prior_ = prior(settings_.passing.size, passing_texture, settings_.reach);
+    lasting_prior_ = prior(settings_.lasting.size, lasting_texture, settings_.reach);
     covariance_ = Matrix::Zero(2 * count, 2 * count);
     covariance_.topLeftCorner(count, count) =
         passing_prior_ +
-        prior(initial_widening * settings_.passing.size, passing_between_angles,
+        prior(initial_widening * settings_.passing.size, initial_texture,
               {initial_widening * settings_.reach.l_star, settings_.reach.log_energy});
     covariance_.bottomRightCorner(count, count) = lasting_prior_;
 }
 
-Matrix SmoothErrors::prior(double size, double between_angles, const Reach& reach) const {
+Matrix SmoothErrors::prior(double size, const Texture& texture, const Reach& reach) const {
+    const Reach fine{reach.l_star, reach.log_energy / 4};
     std::vector<Zone> zones;
     zones.reserve(places_.size());
     for (const Place& place : places_) {
@@ -78,8 +74,8 @@ Matrix SmoothErrors::prior(double size, double between_angles, const Reach& reac
             const Place& b = places_[j];
             result(i, j) =
                 size * size * zones[i].likeness(zones[j]) *
-                (a.steepness == b.steepness ? 1 : between_angles) *
-                std::lerp(closeness(a, b, reach), closeness(a, b, finer(reach)), fine_share);
+                (a.steepness == b.steepness ? 1 : texture.between_angles) *
+                std::lerp(closeness(a, b, reach), closeness(a, b, fine), texture.fine_share);
             result(j, i) = result(i, j);
         }
     }

@@ -34,6 +34,14 @@ class SmoothErrors {
         [[nodiscard]] double variance(const Stencil& at) const;
     };
 
+    /// How an error is correlated, besides by its reach.
+    struct Texture {
+        /// Between flat and steep pitch angles.
+        double between_angles;
+        /// The share of the variance in the spectrum's details, with a quarter of the reach in E.
+        double fine_share;
+    };
+
     SmoothErrors(const Plan& plan, const engine::OutputGrid& grid);
 
     [[nodiscard]] Eigen::Index nodes() const { return offset_.size(); }
@@ -62,7 +70,7 @@ class SmoothErrors {
     void restore(SavedLists& saved);
 
   private:
-    [[nodiscard]] Matrix prior(double size, double between_angles, const Reach& reach) const;
+    [[nodiscard]] Matrix prior(double size, const Texture& texture, const Reach& reach) const;
     [[nodiscard]] double entry(Eigen::Index i, Eigen::Index j) const {
         return covariance_(std::min(i, j), std::max(i, j));
     }

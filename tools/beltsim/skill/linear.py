@@ -60,15 +60,20 @@ def _reference(energies: Floats, angles: Floats, misfits: Floats) -> tuple[Float
     """Over (step, energy, angle): the mean and the standard deviation of ln(f/free run)."""
     nodes = np.linspace(np.log(0.1), np.log(2), 7)
     apart = (nodes[:, np.newaxis] - nodes) / _REACH
-    shape = 0.6 * _taper(apart) + 0.4 * _taper(4 * apart)
-    priors = [size**2 * np.kron(shape, [[1, c], [c, 1]]) for size, _, c in (_PASSING, _LASTING)]
+
+    def prior(process: tuple[float, float, float], fine_share: float) -> Floats:
+        size, _, c = process
+        shape = (1 - fine_share) * _taper(apart) + fine_share * _taper(4 * apart)
+        return floats(size**2 * np.kron(shape, [[1, c], [c, 1]]))
+
+    priors = [prior(_PASSING, 0.6), prior(_LASTING, 0.2)]
     kept = np.repeat([np.exp(-_STEP_S / each[1]) for each in (_PASSING, _LASTING)], 2 * nodes.size)
     along = np.transpose([np.interp(np.log(energies), nodes, hat) for hat in np.eye(nodes.size)])
     steepness = np.clip((angles - 15) / 35, 0, 1)
     cells = np.tile(np.kron(along, np.transpose([1 - steepness, steepness])), 2)
 
     kalman = KalmanFilter(kept.size, len(_CELLS))
-    kalman.P = block_diag(10 * priors[0], priors[1])
+    kalman.P = block_diag(priors[0] + 9 * prior(_PASSING, 0), priors[1])
     kalman.F, kalman.B = np.diag(kept), np.eye(kept.size)
     kalman.Q = block_diag(*priors) * (1 - kept**2)
     measured = [energy * angles.size + angle for energy, angle in _CELLS]
