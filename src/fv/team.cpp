@@ -2,14 +2,17 @@
 
 #include <omp.h>
 #include <pthread.h>
+#include <sched.h>
 
 #include <algorithm>
 #include <atomic>
 #include <chrono>
 #include <condition_variable>
+#include <cstdint>
 #include <deque>
 #include <exception>
 #include <mutex>
+#include <system_error>
 #include <thread>
 #include <utility>
 #include <vector>
@@ -33,6 +36,22 @@ template <class Condition> void spin_until(const Condition& holds) {
         if (turn % turns_to_yield == 0) {
             std::this_thread::yield();
         }
+    }
+}
+
+/// Under OMP_PROC_BIND the first thread is bound to one place, and a new thread inherits that.
+void take_every_place() {
+    cpu_set_t cores;
+    CPU_ZERO(&cores);
+    for (int place = 0; place < omp_get_num_places(); ++place) {
+        std::vector<int> own(omp_get_place_num_procs(place));
+        omp_get_place_proc_ids(place, own.data());
+        for (const int core : own) {
+            CPU_SET(core, &cores);
+        }
+    }
+    if (CPU_COUNT(&cores) > 0) {
+        sched_setaffinity(0, sizeof(cores), &cores);
     }
 }
 
@@ -103,8 +122,9 @@ class Helpers {
         if (is_taken_.exchange(true)) {
             return false;
         }
+        start(wanted);
         loop_ = &loop;
-        call(wanted);
+        call();
         return true;
     }
 
@@ -115,28 +135,48 @@ class Helpers {
     }
 
     void post(std::function<void()> task) {
+        start(1);
+        if (started_ == 0) {
+            task();
+            return;
+        }
         {
             const std::scoped_lock lock(mutex_);
             tasks_.push_back(std::move(task));
             ++waiting_tasks_;
         }
-        call(1);
+        call();
     }
 
   private:
-    void call(std::size_t wanted) {
-        ++calls_;
-        if (sleepers_ > 0 || started_ < wanted) {
-            const std::scoped_lock lock(mutex_);
+    /// Where the system allows no more threads, the work goes on with those that there are.
+    void start(std::size_t wanted) {
+        if (tried_ >= wanted) {
+            return;
+        }
+        const std::scoped_lock lock(mutex_);
+        try {
             while (started_ < wanted) {
-                std::thread(&Helpers::serve, this, ++started_).detach();
+                std::thread(&Helpers::serve, this, started_ + 1).detach();
+                ++started_;
             }
+        } catch (const std::system_error&) {
+            wanted = SIZE_MAX;
+        }
+        tried_ = wanted;
+    }
+
+    void call() {
+        ++calls_;
+        if (sleepers_ > 0) {
+            const std::scoped_lock lock(mutex_);
             woken_.notify_all();
         }
     }
 
     void serve(std::size_t thread) {
         is_inside = true;
+        take_every_place();
         for (;;) {
             const std::uint64_t seen = calls_;
             while (thread == 1 && waiting_tasks_ > 0) {
@@ -178,6 +218,7 @@ class Helpers {
     /// Counts the loops and the tasks.
     std::atomic<std::uint64_t> calls_ = 0;
     std::atomic<std::size_t> started_ = 0;
+    std::atomic<std::size_t> tried_ = 0;
     std::atomic<int> sleepers_ = 0;
     std::atomic<int> waiting_tasks_ = 0;
     std::mutex mutex_;

@@ -21,7 +21,7 @@ void share(std::size_t count, const std::function<void(std::size_t)>& work,
            const std::function<void()>& first = {});
 
 /// Has one helper, always the same, do a task between loops. Tasks are done in their order, and
-/// must not throw.
+/// must not throw. If no helper can be started, the caller does it at once.
 void post(std::function<void()> task);
 
 } // namespace beltsim::fv::team
