@@ -86,13 +86,18 @@ template <class Work> [[nodiscard]] auto sum_ranges(int count, const Work& work)
 }
 
 /// Calls work(0) to work(count − 1) in that way. A reduction keeps one result for each call.
-template <class Work> void for_rows(const Shape& shape, int count, const Work& work) {
-    [[maybe_unused]] const FlushDenormals flush;
-    for_parts(shape.size(), count, 1, [&](std::size_t, Range range) {
+template <class Work> void for_items(int nodes, int count, const Work& work) {
+    for_parts(nodes, count, 1, [&](std::size_t, Range range) {
         for (int item = range.begin; item < range.end; ++item) {
             work(item);
         }
     });
+}
+
+/// The same for work on a whole shape, without denormal numbers.
+template <class Work> void for_rows(const Shape& shape, int count, const Work& work) {
+    [[maybe_unused]] const FlushDenormals flush;
+    for_items(shape.size(), count, work);
 }
 
 /// Calls work(j, begin, end) with the range of nodes of each row of cells.

@@ -266,11 +266,7 @@ void relax_half(Level& level, int parity, bool alone) {
 
 /// Calls work(n) for each plane of a level's matrix.
 template <class Work> void for_entries(const Level& level, const Work& work) {
-    for_parts(2 * level.size(), std::tuple_size_v<Matrix>, 1, [&](std::size_t, Range entries) {
-        for (int n = entries.begin; n < entries.end; ++n) {
-            work(n);
-        }
-    });
+    for_items(2 * level.size(), std::tuple_size_v<Matrix>, work);
 }
 
 /// The residual of the odd rows while they are zero.

@@ -178,12 +178,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Returns the exit status."""
     arguments = _parser().parse_args(argv)
     if argv is None:
-        # The process is short. Collecting garbage, as it goes and at its end, would take a fifth of
-        # its time, and so would waiting for the thread that imports.
+        # The process is short, so collecting garbage as it goes and at its end only costs time.
         gc.freeze()
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
-        sys.setswitchinterval(2e-4)
+        sys.setswitchinterval(2e-4)  # or each read of a file waits for the thread that imports
 
     def command() -> None:
         _check(arguments)
